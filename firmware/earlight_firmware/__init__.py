@@ -1,0 +1,1 @@
+"""The MicroPython firmware. The host imports `protocol` and `pins` from here too."""

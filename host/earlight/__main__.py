@@ -1,0 +1,3 @@
+from earlight.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""The `earlight` command, one module a subcommand."""

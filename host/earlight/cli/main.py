@@ -1,0 +1,64 @@
+"""The entry point. Subcommands import their libraries inside, so that --help is quick."""
+
+import importlib.util
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from earlight import __version__
+from earlight.errors import EarlightError
+
+# Each is the function of that name in the module of that name.
+COMMANDS = (
+    *("demo", "drive", "talk"),
+    *("flash", "scan", "pair", "unpair", "doctor", "bench", "sim"),
+    *("fit", "calibrate", "study", "report"),
+    *("record", "replay", "decode", "info", "export"),
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"earlight {__version__}")
+        raise typer.Exit
+
+
+def _about(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Earlight: an open wearable brain-computer interface. Not a medical device.
+
+    With no hardware, start with: earlight demo
+    """
+
+
+def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        callback=_about,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+    )
+    for name in names:
+        if importlib.util.find_spec(f"earlight.cli.{name}"):  # TEMPORARY
+            app.command(name)(getattr(importlib.import_module(f"earlight.cli.{name}"), name))
+    return app
+
+
+def main(argv: list[str] | None = None) -> None:
+    argv = sys.argv[1:] if argv is None else argv
+    # Our matrices are tiny: a pool of BLAS threads only spins and takes cores from the window.
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    names = (argv[0],) if argv and argv[0] in COMMANDS else COMMANDS
+    try:
+        build_app(names)(argv, prog_name="earlight")
+    except EarlightError as error:
+        print(f"earlight: {error}", file=sys.stderr)
+        sys.exit(1)

@@ -1,0 +1,109 @@
+"""Options that several subcommands share, and the parsing of what people type in them."""
+
+import math
+import re
+import sys
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from earlight.errors import SettingsError
+
+if TYPE_CHECKING:
+    from earlight.settings import Settings
+
+
+def parse_number(text: str | float) -> float:
+    """A number as typed: a decimal comma and a unit of Hz or s are allowed."""
+    plain = unicodedata.normalize("NFKC", str(text)).strip()
+    try:
+        number = float(re.sub(r"(?i)\s*(hz|s)$", "", plain).replace(",", "."))
+    except ValueError:
+        number = math.nan
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", plain) or not math.isfinite(number):
+        raise SettingsError(f"{text!r} is not a clear number. Write it like 31.5 or 1000.")
+    return number
+
+
+def parse_names(text: str | None) -> list[str] | None:
+    """Names between commas or semicolons."""
+    if text is None:
+        return None
+    return [name.strip() for name in re.split("[,;]", text) if name.strip()]
+
+
+def parse_numbers(text: str | None) -> list[float] | None:
+    """Numbers between commas or spaces; or between semicolons, with decimal commas."""
+    if text is None:
+        return None
+    plain = re.sub(r"(?i)\s*hz|[][]", "", unicodedata.normalize("NFKC", text))
+    parts = plain.split(";") if ";" in plain else re.split(r"[,\s]+", plain)
+    return [parse_number(part) for part in parts if part.strip()]
+
+
+def number_option(name: str, metavar: str, help_text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=help_text, parser=parse_number)
+
+
+Freqs = Annotated[
+    str | None,
+    typer.Option("--freqs", metavar="HZ,HZ", help="The targets' frequencies.  [default: 31,32]"),
+]
+Channels = Annotated[
+    str | None,
+    typer.Option("--channels", metavar="NAME,NAME", help="EEG channels to use.  [default: all]"),
+]
+Mains = Annotated[
+    float | None, number_option("--mains", "50|60", "Mains frequency.  [default: find it]")
+]
+Preset = Annotated[str, typer.Option("--preset", metavar="NAME", help="default or thesis.")]
+Method = Annotated[
+    str | None,
+    typer.Option(
+        "--method", metavar="NAME", help="coherent (default), psda, cca, msi, fbcca, tmsi, peaksum."
+    ),
+]
+Window = Annotated[
+    float | None, number_option("--window", "SECONDS", "Length of the scored window.  [default: 4]")
+]
+FalsePerMin = Annotated[
+    float | None,
+    number_option("--false-per-min", "RATE", "False commands a minute to accept at rest."),
+]
+Agree = Annotated[
+    int | None,
+    typer.Option("--agree", metavar="STEPS", help="Steps in a row that must agree on a command."),
+]
+SettingsFile = Annotated[
+    Path | None, typer.Option("--settings", metavar="FILE", help="A TOML settings file.")
+]
+Rate = Annotated[
+    float | None, number_option("--rate", "HZ", "Samples a second, for a table with no times.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
+Headless = Annotated[bool, typer.Option("--headless", help="Open no window.")]
+Seed = Annotated[int, typer.Option("--seed", min=0, help="Seed of the simulation.")]
+
+
+def settings_from(
+    preset: str = "default",
+    files: Sequence[Path | None] = (),
+    *,
+    freqs: str | None = None,
+    channels: str | None = None,
+    allow_below_30_hz: bool = False,
+    **decoder: Any,
+) -> "Settings":
+    """Settings from a command's options. `decoder` takes the fields of `DecoderSettings`."""
+    from earlight.settings import load_settings
+
+    decoder |= {"freqs_hz": parse_numbers(freqs), "channels": parse_names(channels)}
+    flags = {"decoder": decoder, "light": {"allow_below_30_hz": allow_below_30_hz or None}}
+    return load_settings(preset, [file for file in files if file], flags)
+
+
+def warn(text: str) -> None:
+    print(f"earlight: warning: {text}", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""Decision rules: from evidence to a command or, normally, to nothing."""

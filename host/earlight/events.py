@@ -1,0 +1,35 @@
+"""What the loop tells its listeners."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from earlight.stream import Block, LinkStatus, Notice
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """One step's view of the targets. Time is at the end of the data used."""
+
+    time_s: float
+    index: int
+    scores: tuple[float, ...]
+    """One a target; higher is likelier."""
+    progress: tuple[float, ...]
+    """One a target: how far toward a command, from 0 to 1."""
+
+
+@dataclass(frozen=True)
+class Command:
+    """The wearer chose a target. Time is at the end of the data used."""
+
+    time_s: float
+    index: int
+    target: int
+    freq_hz: float | None = None
+    action: str = ""
+    """What the choice means, once something has given it a meaning: "forward", "yes"."""
+
+
+Event = Block | LinkStatus | Notice | Evidence | Command
+Listener = Callable[[Event], None]
+"""Called on the acquisition thread, so it must return at once. Slow work needs a `Mailbox`."""

@@ -1,0 +1,1 @@
+"""Where commands go: the robot, words, and other programs."""

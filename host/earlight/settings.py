@@ -1,0 +1,88 @@
+"""Settings, validated once: a preset, then TOML files, then flags."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from earlight.errors import SettingsError
+from earlight.tomlfiles import Table, plain_key, read_toml, validate
+
+_AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
+Fraction = Annotated[float, Field(ge=0, le=1)]
+Method = Literal["coherent", "psda", "cca", "msi", "fbcca", "tmsi", "peaksum"]
+Colours = Literal["green-blue", "green-red", "white"]
+
+
+class DecoderSettings(Table):
+    freqs_hz: tuple[Annotated[float, Field(ge=1)], ...] = Field(
+        default=(31.0, 32.0), min_length=1, max_length=40
+    )
+    channels: tuple[str, ...] | None = Field(default=None, min_length=1)
+    """None takes every EEG channel."""
+    mains_hz: Literal[50, 60] | None = None
+    """None finds the line in the signal."""
+    method: Annotated[Method, _AnyCase] = "coherent"
+    """`coherent` is self-paced; the published detectors use the dwell rule."""
+    window_s: float = Field(default=4.0, ge=0.25, le=60)
+    step_s: float = Field(default=0.25, ge=0.1, le=2)
+    harmonics: int = Field(default=3, ge=1, le=8)
+    false_per_min: float = Field(default=0.1, ge=0.0001, le=5)
+    """The false commands a minute that the user accepts at rest; `coherent` only."""
+    agree_steps: int | None = Field(default=None, ge=1, le=100)
+    """Steps in a row that must agree. None is 1 for `coherent` and 4 for the dwell rule."""
+    tmsi_tau_s: float = Field(default=0.096, ge=0.02, le=1)
+    tmsi_power: float = Field(default=3.0, gt=0, le=10)
+
+
+class LightSettings(Table):
+    colours: Annotated[Colours, _AnyCase] = "green-blue"
+    red: Fraction = 1.0
+    green: Fraction = 1.0
+    blue: Fraction = 1.0
+    allow_below_30_hz: bool = False
+
+
+class RobotSettings(Table):
+    stride_m: float = Field(default=1.0, gt=0, le=10)
+    turn_deg: float = Field(default=30.0, gt=0, le=180)
+
+
+class Settings(Table):
+    version: Literal[1] = 1
+    decoder: DecoderSettings = DecoderSettings()
+    light: LightSettings = LightSettings()
+    robot: RobotSettings = RobotSettings()
+
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "default": {},
+    "thesis": {"decoder": {"method": "tmsi", "window_s": 4.0, "step_s": 0.25, "agree_steps": 4}},
+}
+
+
+def load_settings(
+    preset: str = "default",
+    files: Sequence[Path] = (),
+    flags: Mapping[str, Any] | None = None,
+) -> Settings:
+    """Later layers win. `flags` is nested like a file; its None values are flags not given."""
+    values = PRESETS.get(preset.strip().lower())
+    if values is None:
+        raise SettingsError(f"There is no preset {preset}. Choose from: {', '.join(PRESETS)}.")
+    for path in files:
+        layer = read_toml(path)
+        validate(Settings, layer, path)
+        values = _overlay(values, layer)
+    return validate(Settings, _overlay(values, flags or {}), "Options")
+
+
+def _overlay(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(below)
+    for key, value in above.items():
+        if isinstance(value, Mapping):
+            merged[plain_key(key)] = _overlay(merged.get(plain_key(key), {}), value)
+        elif value is not None:
+            merged[plain_key(key)] = value
+    return merged

@@ -1,0 +1,1 @@
+"""Where EEG comes from: a board, a file, LSL or BrainFlow."""

@@ -1,0 +1,1 @@
+"""Windows and terminal views. They only subscribe, and hold no logic."""
