@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import StrEnum
 
 from earlight.stream import Block, LinkStatus, Notice
 
@@ -30,6 +31,23 @@ class Command:
     """What the choice means, once something has given it a meaning: "forward", "yes"."""
 
 
-Event = Block | LinkStatus | Notice | Evidence | Command
+class Mode(StrEnum):
+    STOPPED = "stopped"
+    DRIVING = "driving"
+    PAUSED = "paused"
+
+
+@dataclass(frozen=True)
+class ModeChange:
+    """Commands reach the outputs only in `Mode.DRIVING`."""
+
+    time_s: float
+    index: int
+    mode: Mode
+    by_wearer: bool = False
+    """Whether the pause sequence did it."""
+
+
+Event = Block | LinkStatus | Notice | Evidence | Command | ModeChange
 Listener = Callable[[Event], None]
 """Called on the acquisition thread, so it must return at once. Slow work needs a `Mailbox`."""

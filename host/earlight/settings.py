@@ -12,6 +12,7 @@ from earlight.tomlfiles import Table, plain_key, read_toml, validate
 _AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 Fraction = Annotated[float, Field(ge=0, le=1)]
 Method = Literal["coherent", "psda", "cca", "msi", "fbcca", "tmsi", "peaksum"]
+Move = Literal["forward", "right", "left", "back"]
 Colours = Literal["green-blue", "green-red", "white"]
 
 
@@ -47,6 +48,12 @@ class LightSettings(Table):
 class RobotSettings(Table):
     stride_m: float = Field(default=1.0, gt=0, le=10)
     turn_deg: float = Field(default=30.0, gt=0, le=180)
+    pause_sequence: tuple[Annotated[Move, _AnyCase], ...] | None = Field(
+        default=None, max_length=12
+    )
+    """None takes the usual one for the count of targets; an empty list switches it off."""
+    pause_within_s: float = Field(default=20.0, ge=1, le=600)
+    """The longest wait between two commands of the sequence."""
 
 
 class Settings(Table):
