@@ -1,0 +1,179 @@
+"""Sound out: waveforms, and text in the system's voice. It needs no Qt."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+from collections import deque
+from collections.abc import Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Self
+
+import miniaudio
+import numpy as np
+
+from earlight.errors import DeviceError
+from earlight.stream import Floats
+
+RATE_HZ = 44_100
+PERIOD_MS = 20
+_VOICE_TIMEOUT_S = 60
+
+_WINDOWS_VOICE = (
+    "[Console]::InputEncoding = [Text.Encoding]::UTF8; Add-Type -AssemblyName System.Speech; "
+    "$voice = New-Object System.Speech.Synthesis.SpeechSynthesizer; "
+    "$voice.SetOutputToWaveFile((Join-Path (Get-Location) 'speech.wav')); "
+    "$voice.Speak([Console]::In.ReadToEnd()); $voice.Dispose()"
+)
+# Each reads the text from standard input, where it cannot be taken for an option or a command.
+_VOICES = (
+    ("espeak-ng", "-b", "1", "-w", "speech.wav", "--stdin"),
+    ("say", "-o", "speech.wav", "--data-format=LEI16@22050", "-f", "-"),
+    ("powershell", "-NoProfile", "-NonInteractive", "-Command", _WINDOWS_VOICE),
+)
+
+
+def notes(freqs_hz: Sequence[float], each_s: float = 0.11) -> Floats:
+    """Soft chimes, one after another."""
+    times_s = np.arange(round(each_s * RATE_HZ)) / RATE_HZ
+    envelope = np.minimum(times_s / 0.008, 1) * (1 - times_s / each_s) ** 1.5
+    return np.concatenate([0.4 * envelope * np.sin(2 * np.pi * hz * times_s) for hz in freqs_hz])
+
+
+def speech(text: str) -> Floats:
+    """`text` in the system's voice, as a waveform at `RATE_HZ`."""
+    command = next((voice for voice in _VOICES if shutil.which(voice[0])), None)
+    if command is None:
+        raise DeviceError("This computer has no voice. Install espeak-ng.")
+    # Two voices read [[double brackets]] as instructions.
+    words = text.replace("[", " ").replace("]", " ").strip()
+    if not words:
+        return np.zeros(0)
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            subprocess.run(
+                command,
+                input=words.encode(),
+                cwd=folder,
+                capture_output=True,
+                check=True,
+                timeout=_VOICE_TIMEOUT_S,
+            )
+            wav = (Path(folder) / "speech.wav").read_bytes()
+            sound = miniaudio.decode(wav, miniaudio.SampleFormat.FLOAT32, 1, RATE_HZ)
+        except (OSError, subprocess.SubprocessError, miniaudio.MiniaudioError) as error:
+            raise DeviceError(
+                f"The voice, {command[0]}, failed. Check that it speaks by itself."
+            ) from error
+    return np.asarray(sound.samples, dtype=np.float64)
+
+
+class Mixer:
+    """Sums the sounds that are playing. One thread adds, another takes."""
+
+    def __init__(self) -> None:
+        self._playing: deque[Floats] = deque(maxlen=32)
+        self._lock = threading.Lock()
+
+    def add(self, waveform: Floats) -> None:
+        """`waveform` is (frames,), or (2, frames) for left and right."""
+        with self._lock:
+            self._playing.append(np.broadcast_to(waveform, (2, waveform.shape[-1])))
+
+    def clear(self) -> None:
+        with self._lock:
+            self._playing.clear()
+
+    def take(self, frames: int) -> Floats:
+        mixed = np.zeros((2, frames))
+        with self._lock:
+            for _ in range(len(self._playing)):
+                sound = self._playing.popleft()
+                mixed[:, : sound.shape[1]] += sound[:, :frames]
+                if sound.shape[1] > frames:
+                    self._playing.append(sound[:, frames:])
+        return np.clip(mixed, -1, 1)
+
+
+class Speaker:
+    """The default output. Its methods return at once, from any thread.
+
+    With no sound card it is silent, and `available` is false.
+    """
+
+    def __init__(self, backends: list[miniaudio.Backend] | None = None) -> None:
+        self.muted = False
+        self.problem = ""
+        """Why the last text was not spoken."""
+        self._mixer = Mixer()
+        self._voice = ThreadPoolExecutor(max_workers=1, thread_name_prefix="earlight-voice")
+        self._device = self._open(backends or _audible_backends())
+
+    @property
+    def available(self) -> bool:
+        return self._device is not None
+
+    def play(self, waveform: Floats) -> None:
+        """Start a sound at `RATE_HZ`, within -1 to 1: (frames,), or (2, frames) for stereo."""
+        if self.available and not self.muted:
+            self._mixer.add(waveform)
+
+    def speak(self, text: str) -> None:
+        if self.available and not self.muted:
+            self._voice.submit(self._speak, text)
+
+    def hush(self) -> None:
+        self._mixer.clear()
+
+    def close(self) -> None:
+        device, self._device = self._device, None
+        self._voice.shutdown(cancel_futures=True)
+        if device is not None:
+            device.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _speak(self, text: str) -> None:
+        try:
+            self.play(speech(text))
+        except DeviceError as error:
+            self.problem = str(error)
+
+    def _open(self, backends: list[miniaudio.Backend]) -> miniaudio.PlaybackDevice | None:
+        def periods() -> Generator[bytes, int, None]:
+            frames = yield b""
+            while True:
+                frames = yield self._mixer.take(frames).T.astype(np.float32).tobytes()
+
+        stream = periods()
+        next(stream)
+        try:
+            device = miniaudio.PlaybackDevice(
+                miniaudio.SampleFormat.FLOAT32,
+                nchannels=2,
+                sample_rate=RATE_HZ,
+                buffersize_msec=PERIOD_MS,
+                backends=backends,
+                app_name="Earlight",
+            )
+            device.start(stream)
+        except miniaudio.MiniaudioError:
+            return None
+        return device
+
+
+def _audible_backends() -> list[miniaudio.Backend]:
+    backend = miniaudio.Backend
+    if sys.platform == "win32":
+        return [backend.WASAPI, backend.DSOUND]
+    if sys.platform == "darwin":
+        return [backend.COREAUDIO]
+    # With no card, ALSA fills the terminal with complaints.
+    has_card = any(Path("/dev/snd").glob("pcm*p"))
+    return [backend.PULSEAUDIO, backend.ALSA] if has_card else [backend.PULSEAUDIO]
