@@ -1,0 +1,90 @@
+"""A progress bar for long files, on standard error and only in a terminal."""
+
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Self
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+from earlight.sources.files import FileSource, open_file
+from earlight.stream import Block, LinkStatus, Notice, Source, StreamInfo
+
+QUIET_S = 0.5
+"""Work that ends sooner than this shows no bar."""
+
+
+class Bar:
+    """Call it with the fraction done. It leaves nothing on the screen."""
+
+    def __init__(self, title: str) -> None:
+        self._progress = Progress(
+            TextColumn("{task.description}", markup=False),
+            BarColumn(),
+            TaskProgressColumn(),
+            TimeRemainingColumn(),
+            console=Console(stderr=True, soft_wrap=True),
+            transient=True,
+            # Results bound for the same terminal go above the bar; a pipe keeps its own.
+            redirect_stdout=sys.stdout.isatty(),
+        )
+        self._task = self._progress.add_task(title, total=1)
+        self._show_at = time.monotonic() + QUIET_S
+
+    def __call__(self, fraction: float) -> None:
+        self._progress.update(self._task, completed=fraction)
+        if time.monotonic() >= self._show_at and sys.stderr.isatty():
+            self._progress.start()
+
+    def close(self) -> None:
+        if self._progress.live.is_started:
+            self._progress.stop()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+class ProgressSource:
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._bar = Bar("Reading")
+
+    @property
+    def info(self) -> StreamInfo:
+        return self._source.info
+
+    def __iter__(self) -> Iterator[Block | LinkStatus | Notice]:
+        with self._bar:
+            for item in self._source:
+                if isinstance(item, Block) and self.info.samples:
+                    self._bar(item.end_index / self.info.samples)
+                yield item
+
+    def close(self) -> None:
+        self._bar.close()
+        self._source.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def with_progress(source: Source) -> ProgressSource:
+    return ProgressSource(source)
+
+
+def scan_with_progress(path: Path, rate_hz: float | None, any_rate: bool = False) -> FileSource:
+    """`open_file`, with a bar while it checks a long file."""
+    with Bar("Checking") as bar:
+        return open_file(path, rate_hz, progress=bar, any_rate=any_rate)
+
+
+def open_with_progress(path: Path, rate_hz: float | None = None) -> ProgressSource:
+    return with_progress(scan_with_progress(path, rate_hz))

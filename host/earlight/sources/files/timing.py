@@ -1,0 +1,208 @@
+"""The rate and the gaps of a recording, from its timestamps and its sample counter."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from earlight.sources.files.contents import Gap, RateChange, indices_of
+from earlight.sources.files.gaps import Counter, find_gaps, jitter_of, least_loss
+from earlight.sources.files.spool import Spool
+from earlight.stream import Floats
+
+Column = Spool | Floats
+
+STRETCH_ROWS = 1 << 18
+MARGIN_ROWS = 1 << 15
+WINDOW_S = 1.5
+CLOCK_TOLERANCE = 150e-6
+"""Two good crystals, the device's and the computer's, can differ by this much."""
+HEADER_TOLERANCE = 0.03
+"""No converter's clock is further out than this, so past it the timestamps are wrong."""
+FIRST_MEASUREMENT_S = 6.0
+
+
+@dataclass(frozen=True)
+class Timing:
+    rate_hz: float
+    gaps: list[Gap] = field(default_factory=list)
+    rate_changes: list[RateChange] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+
+class _Levels(NamedTuple):
+    """The lateness of each window of rows. A run is a series with no step in it."""
+
+    rows: Floats
+    lateness: Floats
+    runs: Floats
+
+
+def find_timing(
+    times_s: Column | None, counts: Column | None, stated_hz: float | None
+) -> Timing | None:
+    """None if nothing tells the rate. `stated_hz` is a header's, or the user's."""
+    counter = None if counts is None else Counter.of(counts[:STRETCH_ROWS])
+    counts = counts if counter else None
+    period_s = None if times_s is None else _period(times_s[: 2 * MARGIN_ROWS])
+    if times_s is None or period_s is None:
+        return Timing(stated_hz, _counter_gaps(counts, counter)) if stated_hz else None
+    if stated_hz and abs(stated_hz * period_s - 1) > HEADER_TOLERANCE:
+        notice = (
+            f"The timestamps suggest {1 / period_s:.4g} Hz, not {stated_hz:g} Hz, and are ignored. "
+            "If they are right, give that rate with --rate."
+        )
+        return Timing(stated_hz, _counter_gaps(counts, counter), notices=[notice])
+
+    gaps, levels = _survey(times_s, period_s, counts, counter)
+    if stated_hz:
+        return Timing(stated_hz, gaps, list(_corrections(levels, period_s, stated_hz, gaps)))
+    rate_hz, error = _fit(levels, period_s)
+    return Timing(_simplest(rate_hz, error), gaps)
+
+
+def _simplest(rate_hz: float, error: float) -> float:
+    """The whole number, if the timestamps cannot tell the rate from it.
+
+    A file and its first half then decode alike.
+    """
+    whole = round(rate_hz)
+    if abs(whole / rate_hz - 1) <= CLOCK_TOLERANCE + min(4 * error, HEADER_TOLERANCE):
+        return float(whole)
+    return float(f"{rate_hz:.5g}")
+
+
+def _corrections(
+    levels: _Levels, period_s: float, rate_hz: float, gaps: list[Gap]
+) -> Iterator[RateChange]:
+    """Changes to a stated rate, each from earlier timestamps alone, as in a live run."""
+    row, tolerance = round(FIRST_MEASUREMENT_S * rate_hz), CLOCK_TOLERANCE
+    half_window = _window(period_s) / 2
+    while len(levels.rows) and row <= levels.rows[-1] + half_window:
+        known = levels.rows + half_window <= row
+        measured_hz, error = _fit(_Levels(*(part[known] for part in levels)), period_s)
+        if abs(measured_hz / rate_hz - 1) > tolerance + 4 * error:
+            rate_hz, tolerance = float(f"{measured_hz:.5g}"), CLOCK_TOLERANCE / 3
+            yield RateChange(int(indices_of([row], gaps)[0]), rate_hz)
+        row *= 2
+
+
+def _window(period_s: float) -> int:
+    return int(np.clip(round(WINDOW_S / period_s), 8, MARGIN_ROWS // 4))
+
+
+def _period(times_s: Floats) -> float | None:
+    """A period good enough to find gaps with. None if the times do not advance."""
+    times_s = _filled(times_s)
+    period_s = _typical_step(times_s)
+    if period_s is None:
+        return None
+    for _ in range(2):
+        period_s = 1 / _fit(_survey(times_s, period_s, None, None)[1], period_s)[0]
+    return period_s
+
+
+def _typical_step(times_s: Floats) -> float | None:
+    """The mean step, over a lag long enough to even out jitter yet span few gaps."""
+    if len(times_s) < 2 or times_s.max() == times_s.min():
+        return None
+    longest = max(1, len(times_s) // 3)
+    lags = (1, 8, 32) if _is_regular(times_s) else (256, 512, 1024, 4096, 8192)
+    for lag in (min(lag, longest) for lag in lags):
+        steps = (times_s[lag:] - times_s[:-lag]) / lag
+        low, middle, high = np.quantile(steps, [0.25, 0.5, 0.75])
+        if high - low < 0.02 * middle:
+            break
+    reach = 0.55 * middle / lag + (0 if lag <= 32 and longest > 32 else 3 * (high - low))
+    typical = steps[np.abs(steps - middle) <= reach]
+    period_s = float(typical.mean() if middle > 0 and len(typical) else steps.mean())
+    return period_s if period_s > 0 else None
+
+
+def _is_regular(times_s: Floats) -> bool:
+    """Whether the times were counted out, and at most rounded: no row ever comes early."""
+    if len(times_s) < 64:
+        return False
+    least, middle = np.quantile(times_s[8:] - times_s[:-8], [0.002, 0.5]) / 8
+    overall = np.median(np.diff(times_s[:: len(times_s) // 8])) / (len(times_s) // 8)
+    return bool(least > 0.93 * middle and middle > 0.7 * overall > 0)
+
+
+def _filled(times_s: Floats) -> Floats:
+    """Missing times filled in, and single wild ones replaced by a neighbour's."""
+    known = np.flatnonzero(np.isfinite(times_s))
+    if not len(known):
+        return np.zeros_like(times_s)
+    filled = np.interp(np.arange(len(times_s)), known, times_s[known])
+    if len(filled) > 3:
+        filled[1:-1] = np.median([filled[:-2], filled[1:-1], filled[2:]], axis=0)
+        if filled[0] == 0 and filled[1] > 1e6:  # written before the clock was read
+            filled[0] = filled[1]
+    return filled
+
+
+def _survey(
+    times_s: Column, period_s: float, counts: Column | None, counter: Counter | None
+) -> tuple[list[Gap], _Levels]:
+    window = _window(period_s)
+    stretch = STRETCH_ROWS // window * window
+    origin_s = _filled(times_s[:8])[0]
+    gaps: list[Gap] = []
+    levels, least = [], []
+    for start in range(0, len(times_s), stretch):
+        first = max(0, start - MARGIN_ROWS)
+        rows = slice(first, start + stretch + MARGIN_ROWS)
+        lateness = (_filled(times_s[rows]) - origin_s) / period_s
+        lateness -= first + np.arange(len(lateness))
+        if counts is not None and counter:
+            found = find_gaps(lateness, window, counter.skipped(counts[rows]), counter.cycle)
+        else:
+            found = find_gaps(lateness, window)
+        gaps += [Gap(first + r, n) for r, n in found if start <= first + r < start + stretch]
+        own = lateness[start - first :][:stretch]
+        windows = own[: len(own) // window * window].reshape(-1, window)
+        levels.append(np.quantile(windows, 0.25, axis=1) if len(windows) else np.empty(0))
+        least += [least_loss(jitter_of(lateness, window))] * len(windows)
+
+    level = np.concatenate(levels)
+    steps = np.diff(level, prepend=level[:1])
+    drift = np.median(steps) if len(steps) else 0.0
+    breaks = np.abs(steps - drift) > np.array(least)
+    for gap in gaps:
+        breaks[gap.row // window : gap.row // window + 2] = True
+    return gaps, _Levels((np.arange(len(level)) + 0.5) * window, level, np.cumsum(breaks))
+
+
+def _fit(levels: _Levels, period_s: float) -> tuple[float, float]:
+    """The rate and its relative standard error: one slope through every run, outliers left out."""
+    kept = np.ones(len(levels.rows), bool)
+    slope, error = 0.0, 1e-3
+    for _ in range(3):
+        _, run, sizes = np.unique(levels.runs[kept], return_inverse=True, return_counts=True)
+        freedom = len(run) - len(sizes) - 1
+        if freedom < 1:
+            break
+        rows, lateness = (
+            part[kept] - (np.bincount(run, part[kept]) / sizes)[run] for part in levels[:2]
+        )
+        slope = float(rows @ lateness / (rows @ rows))
+        misses = np.abs(lateness - slope * rows)
+        error = float(np.sqrt(misses @ misses / freedom / (rows @ rows)))
+        kept[kept] = misses <= 6 * np.median(misses[sizes[run] > 1]) + 0.05
+    return 1 / (period_s * (1 + slope)), error
+
+
+def _counter_gaps(counts: Column | None, counter: Counter | None) -> list[Gap]:
+    gaps: list[Gap] = []
+    if counts is None or counter is None:
+        return gaps
+    for start in range(0, len(counts), STRETCH_ROWS):
+        stretch = counts[start : start + STRETCH_ROWS + 1]
+        skipped = counter.skipped(stretch)
+        restarted = (stretch == 0) & (skipped > counter.cycle / 4)
+        gaps += [
+            Gap(start + int(row), int(skipped[row]))
+            for row in np.flatnonzero((skipped > 0) & ~restarted)
+        ]
+    return gaps
