@@ -12,7 +12,7 @@ from earlight.tomlfiles import Table, plain_key, read_toml, validate
 _AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 Fraction = Annotated[float, Field(ge=0, le=1)]
 Method = Literal["coherent", "psda", "cca", "msi", "fbcca", "tmsi", "peaksum"]
-Move = Literal["forward", "right", "left", "back"]
+Move = Literal["forward", "right", "left", "back", "wait"]
 Colours = Literal["green-blue", "green-red", "white"]
 
 
@@ -52,7 +52,7 @@ class RobotSettings(Table):
         default=None, max_length=12
     )
     """None takes the usual one for the count of targets; an empty list switches it off."""
-    pause_within_s: float = Field(default=20.0, ge=1, le=600)
+    pause_within_s: float = Field(default=40.0, ge=1, le=600)
     """The longest wait between two commands of the sequence."""
 
 
