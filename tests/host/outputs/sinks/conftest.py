@@ -1,0 +1,10 @@
+import pytest
+
+from earlight.outputs.sinks import courier, watchdog
+
+
+@pytest.fixture
+def patient(monkeypatch):
+    """Keep a busy test machine from looking like a stall."""
+    monkeypatch.setattr(courier, "FRESH_S", 600)
+    monkeypatch.setattr(watchdog, "STALL_S", 600)
