@@ -58,6 +58,18 @@ def seconds_per_unit(name: str, typical: float) -> float:
     return next((unit for unit in (1e-9, 1e-6, 1e-3) if typical * unit > 1e8), 1.0)
 
 
+def stated_rate_hz(table: TextTable) -> float | None:
+    """From a title such as "Sample Rate = 250 Hz"."""
+    pattern = (
+        r"(?i)\b(?:sampl(?:e|ing)[ _]?(?:rate|freq\w*)|srate|sfreq|fs)"
+        r"(?:\W*hz)?[^\w\n]+(\d+(?:[.,]\d\d?\b|\.\d+)?)(?![\d,]*\d)\s*(k?)"
+    )
+    found = re.search(pattern, "\n".join(table.titles))
+    return (
+        (float(found[1].replace(",", ".")) * (1000 if found[2] else 1) or None) if found else None
+    )
+
+
 def general_layout(table: TextTable) -> Layout:
     names = [*(table.header or []), *[""] * table.width][: table.width]
     values = first_values(table)
@@ -80,6 +92,7 @@ def general_layout(table: TextTable) -> Layout:
     return Layout(
         format="table",
         eeg={n: split_unit(names[n])[0] or f"ch{order}" for order, n in enumerate(eeg, 1)},
+        rate_hz=stated_rate_hz(table),
         time=best_time_column(table, values, having(Role.TIME)),
         counter=next(counters, None),
         markers=tuple(having(Role.MARKER)),

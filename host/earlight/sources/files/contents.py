@@ -1,13 +1,16 @@
 """What a reader of any format finds in a file."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from earlight.errors import FileError
 from earlight.stream import Flag, Floats
 
 Flags = NDArray[np.uint8]
@@ -56,6 +59,8 @@ class Contents:
     notices: list[str] = field(default_factory=list)
     lsb_uv: float | None = None
     started: datetime | None = None
+    settings: dict[str, Any] | None = None
+    """Those of the live run, in one of our own recordings."""
     slow_mend: str = "Record the raw EEG at 128 Hz or more."
     """What to do if the rate is too low to decode."""
 
@@ -77,3 +82,13 @@ def indices_of(rows: Sequence[int] | NDArray[np.int64], gaps: Sequence[Gap]) -> 
 def railed_flags(values: NDArray, low: float | Floats, high: float | Floats) -> Flags | None:
     railed = (values <= low) | (values >= high)
     return railed.astype(np.uint8) * np.uint8(Flag.RAILED) if railed.any() else None
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise FileError(
+            f"Cannot read {path}: {error.strerror or error}. Check the path."
+        ) from error

@@ -21,11 +21,8 @@ class Span(NamedTuple):
 
 def read_events(path: Path | str) -> list[Span]:
     path = Path(path)
-    try:
-        with open_text(path) as file:
-            text = file.read(MAX_CHARS + 1)
-    except OSError as error:
-        raise FileError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+    with open_text(path) as file:
+        text = file.read(MAX_CHARS + 1)
     if len(text) > MAX_CHARS:
         raise FileError(f"{path} is over {MAX_CHARS:,} characters. Choose a table of events.")
     lines = text.split("\n")

@@ -20,10 +20,12 @@ _UV_PER_UNIT |= {"uv": 1.0, "μv": 1.0, "microvolt": 1.0}
 
 _ELECTRODE = r"(fp|af|f|fc|ft|c|t|cp|tp|p|po|o|i|n|a|m)(z|\d{1,2}h?)"
 _WORDS = {
+    Role.TIME: r"times?|timestamps?|ts|datetime|date|clock|elapsed|millis|micros|unix\w*|zeit\w*|"
+    r"temps|tiempo|tempo|tijd|czas|время|时间|時間",
     Role.OTHER: (
         r"acc|accel\w*|acc[xyz]|gyr\w*|mag|mag[xyz]|magnet\w*|imu|quat\w*|[agm][xyz]|motion|mot|"
         r"roll|pitch|yaw|batt\w*|temp|temperature|ppg|pleth|optics|spo|sao|hr|bpm|pulse|gsr|eda|"
-        r"resp\w*|ecg|ekg|emg|[hv]?eog[lr]?|analog|digital|other|unused|not|reserved|"
+        r"resp\w*|ecg|ekg|emg|[hv]?eog[lr]?|analog|digital|dc|erg|plet|photic|sync|other|unused|not|reserved|"
         r"impedance|resistance|quality|cq|eq|hsi|headband\w*|rssi|valid\w*|interpolated|"
         r"delta|theta|alpha|beta|gamma|pow|attention|meditation|checksum|crc|"
         r"subject|participant|session|trial|epoch|run|flags?|lead ?off|loff"
@@ -32,8 +34,6 @@ _WORDS = {
         r"mark|markers?|mrk|trig|triggers?|trg|events?|stim|stimulus|sti|status|labels?|class|"
         r"target|condition|annotations?|elements|notes?|comments?|cue|button|tags?"
     ),
-    Role.TIME: r"times?|timestamps?|ts|datetime|date|clock|elapsed|millis|micros|unix\w*|zeit\w*|"
-    r"temps|tiempo|tempo|tijd|czas|время|时间|時間",
     Role.COUNTER: r"index|idx|counter|count|cnt|samples?|seq|sequence|packet|package|frame|row|"
     r"unnamed|id",
 }
@@ -46,7 +46,8 @@ def plain(name: str) -> str:
 
 
 def role_of(name: str) -> Role:
-    words = plain(split_unit(name)[0])
+    bare, _ = split_unit(name)
+    words = plain(bare)
     if re.fullmatch(r"t|(t )?(s|secs?|seconds|ms|msec|milliseconds|us)|epoch time", words):
         return Role.TIME
     if re.fullmatch(r"[xyz]", words):
@@ -55,7 +56,7 @@ def role_of(name: str) -> Role:
         return Role.COUNTER
     for role, pattern in _WORDS.items():
         if re.search(rf"\b({pattern})\b", words):
-            return role
+            return Role.EEG if role is Role.COUNTER and bare != name else role
     named = re.search(r"\b(eeg|exg|ch|chan|channel|electrode|raw|aux)\b", words)
     return Role.EEG if named or re.fullmatch(_ELECTRODE, words.replace(" ", "")) else Role.UNKNOWN
 

@@ -1,7 +1,6 @@
 """EEG in a text table. One pass checks it and finds its timing; a second delivers it."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -43,8 +42,6 @@ def read_table(path: Path, rate_hz: float | None, progress: Progress) -> Content
     if timing is None:
         cause = "has no time column" if layout.time is None else "has times that do not advance"
         raise FileError(f"{path} {cause}, so its rate is unknown. Give it, like --rate 250.")
-    if rate_hz:
-        timing = replace(timing, rate_changes=[])
     indices = indices_of([marker.at for marker in scan.markers], timing.gaps)
     return Contents(
         format=layout.format,

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from earlight.errors import FileError
 from earlight.sources.files.cells import MISSING, decimal_mark, is_value, tidy
+from earlight.sources.files.contents import reading
 
 HEAD_BYTES = 1 << 20
 HEAD_LINES = 600
@@ -46,7 +47,7 @@ def encoding_of(path: Path) -> str:
 
 @contextmanager
 def open_text(path: Path) -> Iterator[io.TextIOWrapper]:
-    with path.open(encoding=encoding_of(path), errors="replace") as file:
+    with reading(path), path.open(encoding=encoding_of(path), errors="replace") as file:
         yield file
 
 

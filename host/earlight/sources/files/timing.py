@@ -49,17 +49,32 @@ def find_timing(
     if times_s is None or period_s is None:
         return Timing(stated_hz, _counter_gaps(counts, counter)) if stated_hz else None
     if stated_hz and abs(stated_hz * period_s - 1) > HEADER_TOLERANCE:
-        notice = (
-            f"The timestamps suggest {1 / period_s:.4g} Hz, not {stated_hz:g} Hz, and are ignored. "
-            "If they are right, give that rate with --rate."
-        )
-        return Timing(stated_hz, _counter_gaps(counts, counter), notices=[notice])
+        return _despite_timestamps(times_s, period_s, counts, counter, stated_hz)
 
     gaps, levels = _survey(times_s, period_s, counts, counter)
     if stated_hz:
         return Timing(stated_hz, gaps, list(_corrections(levels, period_s, stated_hz, gaps)))
     rate_hz, error = _fit(levels, period_s)
     return Timing(_simplest(rate_hz, error), gaps)
+
+
+def _despite_timestamps(
+    times_s: Column, period_s: float, counts: Column | None, counter: Counter | None, rate_hz: float
+) -> Timing:
+    """The stated rate stands. Timestamps that are only in another unit still show the gaps."""
+    ratio = rate_hz * period_s
+    in_other_unit = any(abs(ratio / unit - 1) < HEADER_TOLERANCE for unit in (1e3, 1e6))
+    if in_other_unit:
+        gaps = _survey(times_s, period_s, counts, counter)[0]
+    elif 0.5 < ratio < 2 and not counter:  # so poor a clock can show only long gaps
+        gaps = [gap for gap in _survey(times_s, period_s, None, None)[0] if gap.lost > rate_hz / 2]
+    else:
+        gaps = _counter_gaps(counts, counter)
+    notice = (
+        f"The timestamps suggest {1 / period_s:.4g} Hz, but the stated {rate_hz:g} Hz is used. "
+        "If they are right, give their rate with --rate."
+    )
+    return Timing(rate_hz, gaps, notices=[] if in_other_unit else [notice])
 
 
 def _simplest(rate_hz: float, error: float) -> float:
@@ -89,7 +104,7 @@ def _corrections(
 
 
 def _window(period_s: float) -> int:
-    return int(np.clip(round(WINDOW_S / period_s), 8, MARGIN_ROWS // 4))
+    return int(np.clip(round(WINDOW_S / period_s), 64, MARGIN_ROWS // 4))
 
 
 def _period(times_s: Floats) -> float | None:
