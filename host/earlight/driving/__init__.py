@@ -1,0 +1,1 @@
+"""Driving the robot: what `demo`, `drive` and `replay` share. It needs no Qt."""
