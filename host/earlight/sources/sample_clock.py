@@ -4,6 +4,7 @@ Stamps often tell when a sample arrived, not when it was taken, so they come in 
 is made up afterwards and a loss is not: late samples are held until it is clear which it was.
 """
 
+import math
 from collections import deque
 
 import numpy as np
@@ -18,7 +19,10 @@ _ANCHOR_EVERY_S = 0.5
 _ANCHORS = 120
 _MIN_ANCHOR_STEPS = 4
 _RATE_AFTER_S = 4.0
-_MAX_TOLERANCE_S = 0.1
+# A recording stores each change of the rate.
+_RATE_EVERY_S = 1.0
+_FIRST_TOLERANCE_S = 0.2
+_MAX_WOBBLE_S = 0.1
 # Stamps that step back, or outrun this computer's clock, by this much are from another clock.
 _RESET_BACK_S = 1.0
 _RESET_AHEAD_S = 60.0
@@ -31,10 +35,11 @@ class SampleClock:
         self.rate_hz = nominal_rate_hz
         self._counter_period = counter_period
         self._period_s = 1 / nominal_rate_hz
-        self._tolerance_s = _MAX_TOLERANCE_S
+        self._tolerance_s = _FIRST_TOLERANCE_S
         self._held_s: Floats = np.empty(0)
         self._held_steps: Indices = np.empty(0, np.int64)
         self._index = -1
+        self._rate_due_index = 0.0
         self._stamp_s = self._arrived_s = np.nan
         # The least delayed sample of each half second, as (stretch, index, stamp). A stretch ends
         # at each gap whose length is only an estimate, so that no estimate enters the rate.
@@ -57,7 +62,7 @@ class SampleClock:
         self._held_steps = np.concatenate([self._held_steps, steps])
         numbered = [np.empty(0, np.int64)]
         while len(self._held_s) and (count := self._settle(arrived_s)):
-            numbered.append(self._release(count))
+            numbered.append(self._release(min(count, self._until_anchor())))
         if len(numbered) > 1:
             self._arrived_s = arrived_s
         return np.concatenate(numbered)
@@ -98,13 +103,16 @@ class SampleClock:
         self._stretch += 1
         self._candidates.clear()
 
+    def _until_anchor(self) -> int:
+        return math.ceil(_ANCHOR_EVERY_S / self._period_s) - len(self._candidates)
+
     def _release(self, count: int) -> Indices:
         stamps_s, self._held_s = self._held_s[:count], self._held_s[count:]
         indices = self._index + np.cumsum(self._held_steps[:count])
         self._held_steps = self._held_steps[count:]
         self._index, self._stamp_s = int(indices[-1]), stamps_s[-1]
         self._candidates += zip(indices.tolist(), stamps_s.tolist(), strict=True)
-        if len(self._candidates) * self._period_s >= _ANCHOR_EVERY_S:
+        if self._until_anchor() <= 0:
             self._recent.append(np.array(self._candidates))
             self._reference = self._candidates[self._delays_s(self._recent[-1]).argmin()]
             self._anchors.append((self._stretch, *self._reference))
@@ -133,7 +141,8 @@ class SampleClock:
         wobble_s = np.abs(np.diff(stamp_s) - np.diff(index) * period_s)[neighbours]
         # A false gap breaks the phase of the EEG, so rough stamps need a wide margin.
         spread_s = np.median(np.concatenate([self._delays_s(part) for part in self._recent]))
-        roughness_s = 4 * np.quantile(wobble_s, 0.75) + spread_s
-        self._tolerance_s = min(_MAX_TOLERANCE_S, float(roughness_s))
-        if np.diff(index)[neighbours].sum() * period_s >= _RATE_AFTER_S:
+        self._tolerance_s = float(min(_MAX_WOBBLE_S, 4 * np.quantile(wobble_s, 0.75)) + spread_s)
+        measured_for_s = np.diff(index)[neighbours].sum() * period_s
+        if measured_for_s >= _RATE_AFTER_S and self._index >= self._rate_due_index:
             self.rate_hz = 1 / period_s
+            self._rate_due_index = self._index + _RATE_EVERY_S / period_s

@@ -43,6 +43,11 @@ def test_bursts_are_not_gaps_and_the_rate_is_measured(burst):
     assert clock.rate_hz == pytest.approx(252.5, rel=3e-4)
 
 
+def test_long_bursts_over_a_rough_link_are_not_gaps():
+    indices = number(SampleClock(250), arrival_stamps(np.arange(15_000), 252.5, 120, 0.03), 120)
+    assert indices[-1] + 1 == len(indices) > 14_800
+
+
 def test_a_lost_radio_packet_shows_through_jitter():
     true = np.r_[0:2400, 2412:4800]
     indices = number(SampleClock(256), arrival_stamps(true, 256, 12, 0.003), chunk=12)
