@@ -32,6 +32,7 @@ class BrainFlowSource:
         self._library = _load_brainflow()
         board, params = parse_spec(spec, self._library)
         name = _short_name(board)
+        self._shim: Any = None
         try:
             self._shim = self._library.BoardShim(board.value, params)
             sampled_by = self._library.BoardIds(self._shim.get_board_id())
@@ -62,6 +63,8 @@ class BrainFlowSource:
         if self._reconnecting is not None:
             self._reconnecting.join()
         self._release()
+        # Its destructor prints a traceback if it is left until Python shuts down.
+        self._shim = None
 
     def _connect(self) -> None:
         self._last_count: float | None = None
@@ -79,7 +82,7 @@ class BrainFlowSource:
 
     def _release(self) -> None:
         with contextlib.suppress(self._library.BrainFlowError):
-            if hasattr(self, "_shim") and self._shim.is_prepared():
+            if self._shim is not None and self._shim.is_prepared():
                 self._shim.release_session()
 
     def _pull(self) -> Chunk:
@@ -91,11 +94,12 @@ class BrainFlowSource:
 
     def _new_rows(self) -> Any:
         rows = np.empty((self._layout["num_rows"], 0))
+        shim = self._shim
         # One lock guards all of BrainFlow, so any call would wait for the reconnection.
-        if self._reconnecting is not None and self._reconnecting.is_alive():
+        if shim is None or (self._reconnecting is not None and self._reconnecting.is_alive()):
             return rows
         with contextlib.suppress(self._library.BrainFlowError):  # Reported as silence.
-            rows = self._shim.get_board_data()
+            rows = shim.get_board_data()
         if rows.shape[1]:
             self._heard_s = time.monotonic()
         elif time.monotonic() - self._heard_s > RECONNECT_AFTER_S:
