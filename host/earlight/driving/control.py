@@ -6,13 +6,12 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Protocol
 
+from earlight.device.lights import DARK, STOP_BUTTON
 from earlight.events import Command, Event, Mode, ModeChange
 from earlight.outputs.pause import PauseSequence, pause_steps
 from earlight.outputs.robot.motion import actions_for
 from earlight.settings import Settings
 from earlight.stream import Block
-
-STOP_BUTTON = "stop button"
 
 
 def mode_label(change: ModeChange) -> str:
@@ -77,8 +76,8 @@ class Control:
 
     def _obey_markers(self, block: Block) -> Iterator[Event]:
         for label in (marker.label for marker in block.markers):
-            if label == "dark" or label.startswith("flicker"):
-                self._dark = label == "dark"
+            if label == DARK or label.startswith("flicker"):
+                self._dark = label == DARK
             elif self._live and label == STOP_BUTTON:
                 self.request(Mode.STOPPED)
             elif not self._live and label in _MODE_OF_LABEL:

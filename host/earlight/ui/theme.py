@@ -1,5 +1,7 @@
 """One look for every window. It is dark, because the screen stands beside the wearer's LEDs."""
 
+import html
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QApplication, QFrame, QLabel, QPushButton, QVBoxLayout
@@ -17,6 +19,7 @@ STOP = "#c9362c"
 # alone: a word or a shape always goes with it.
 TARGETS = ("#56b4e9", "#f0a830", "#e08fbf", "#f3ec9a")
 GOOD, FAIR, BAD = "#5fd4c4", "#f0d04a", "#ff7a52"
+VERDICTS = {"good": GOOD, "fair": FAIR, "bad": BAD}
 
 _STYLE = f"""
 QFrame[role="card"] {{ background: {CARD}; border-radius: 12px; }}
@@ -24,6 +27,9 @@ QLabel {{ background: transparent; }}
 QLabel[role="muted"] {{ color: {MUTED}; }}
 QLabel[role="heading"] {{ color: {MUTED}; font-weight: 600; }}
 QLabel[role="large"] {{ font-size: 20px; font-weight: 600; }}
+QLabel[role="notice"] {{
+    background: #33301c; color: {FAIR}; border-radius: 9px; padding: 8px 14px;
+}}
 QPushButton {{
     background: {RAISED}; color: {TEXT}; padding: 7px 12px;
     border: 2px solid transparent; border-radius: 9px; outline: none;
@@ -34,7 +40,7 @@ QPushButton[role="primary"]:hover {{ background: #86e2d6; }}
 QPushButton[role="stop"] {{ background: {STOP}; color: white; font-size: 26px; font-weight: 700; }}
 QPushButton[role="stop"]:hover {{ background: #dc4338; }}
 QPushButton:focus {{ border-color: white; }}
-QPushButton:disabled {{ background: {CARD}; color: #627187; }}
+QPushButton:disabled {{ background: transparent; color: #6b7b91; border-color: {RAISED}; }}
 QToolTip {{ background: {RAISED}; color: {TEXT}; border: 1px solid {LINE}; padding: 4px; }}
 """
 
@@ -76,6 +82,11 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
     widget = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     widget.setProperty("role", role)
     return widget
+
+
+def plain_tip(text: str) -> str:
+    """A tooltip that shows `text` as it is. Qt takes any tooltip that looks like HTML for it."""
+    return f"<qt>{html.escape(text)}</qt>" if text else ""
 
 
 def button(text: str, role: str = "") -> QPushButton:

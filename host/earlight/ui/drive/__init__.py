@@ -1,0 +1,1 @@
+"""The window of `demo`, `drive` and `replay`."""
