@@ -1,1 +1,3 @@
 """The MicroPython firmware. The host imports `protocol` and `pins` from here too."""
+
+VERSION = "0.1.0"

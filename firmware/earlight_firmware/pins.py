@@ -21,3 +21,6 @@ PHOTODIODE = 26  # ADC0; more light is a higher voltage
 BATTERY = 27  # ADC1
 BATTERY_DIVIDER = 2
 LOOP_BACK = 28  # a wire from any target pin, for the bench test
+
+# Where the ADS1299's inputs 1 to 8 are worn. Each is measured against Fpz, on SRB1.
+ELECTRODES = ("TP9", "TP10", "Oz", "O1", "O2", "Pz", "Cz", "Fz")

@@ -1,0 +1,91 @@
+"""The main loop. One image is a stimulator, a headset, or both."""
+
+import time
+
+from earlight_firmware.commands import Commands
+from earlight_firmware.dither import Dither
+from earlight_firmware.lights import Lights
+from earlight_firmware.protocol import Kind
+from earlight_firmware.session import Session
+from earlight_firmware.usb_link import UsbLink
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from earlight_firmware.session import Link
+    from earlight_firmware.settings import Settings
+
+_PASS_MS = 4
+_CHECK_MS = 100
+
+
+def run() -> None:
+    """Returns when someone asks for the REPL. After a crash, the watchdog restarts the board."""
+    lights = Lights()
+    commands = Commands(lights)
+    radio = _open_radio(commands.settings)
+    usb = UsbLink()
+    commands.sessions = [Session(link, commands.carry_out) for link in (usb, radio) if link]
+    try:
+        _serve(commands, usb)
+    finally:
+        lights.dark()
+        commands.headset.stop()
+        commands.probe.stop()
+        for session in commands.sessions:
+            session.link.close()
+    commands.watchdog.disarm()
+
+
+def _open_radio(settings: "Settings") -> "Link | None":
+    try:
+        import bluetooth  # noqa: F401
+
+        from earlight_firmware import ble_link
+    except ImportError:  # a plain Pico
+        return None
+    return ble_link.open_link(settings)
+
+
+def _serve(commands: Commands, usb: UsbLink) -> None:
+    cable = commands.sessions[0]
+    dither = Dither()
+    check_ms = time.ticks_ms()
+    # Line noise could spell a knock, so one counts only while no host is using the cable.
+    while cable.alive or not usb.knocked:
+        time.sleep_ms(dither.around(_PASS_MS))
+        commands.watchdog.feed()
+        now_ms = time.ticks_ms()
+        darkened = commands.stimulator.watch(now_ms)
+        for session in commands.sessions:
+            darkened |= _attend(commands, session, now_ms)
+        if time.ticks_diff(now_ms, check_ms) >= 0:
+            check_ms = time.ticks_add(now_ms, dither.around(_CHECK_MS))
+            commands.power.measure()
+            commands.headset.watch(now_ms)
+        commands.headset.send_samples()
+        _send_records(commands)
+        for session in commands.sessions:
+            if darkened and session.alive:
+                session.send(Kind.REPORT, commands.status())
+            session.flush()
+
+
+def _attend(commands: Commands, session: Session, now_ms: int) -> bool:
+    """Answer what a host has sent. True if it has gone, and its light with it."""
+    frames = session.listen(now_ms)
+    darkened = False
+    if not session.alive:
+        darkened = commands.stimulator.release(session)
+        commands.end_capture(session)
+    for frame in frames:
+        session.answer(frame, now_ms)
+        commands.watchdog.feed()
+    return darkened
+
+
+def _send_records(commands: Commands) -> None:
+    owner = commands.probe_owner
+    if owner and owner.flush():
+        packet = commands.probe.packet()
+        if packet:
+            owner.send(Kind.RECORDS, packet)
