@@ -30,15 +30,23 @@ def run_lines(session: Session, quiet: bool) -> None:
     session.starts_itself = True
     mailbox, interrupted = Mailbox(), threading.Event()
     session.listeners.append(_NewsFilter(mailbox))
-    with on_interrupt(interrupted.set), LoopThread(session.work) as thread:
-        running = True
-        while running and not interrupted.is_set():
-            thread.wait(FRAME_S / 4)
-            # After the board's stop button, there is nobody here to press Start.
-            halted = session.is_live and session.has_driven and session.mode is Mode.STOPPED
-            running = thread.running and not halted
-            for event in mailbox.take():
-                _print_line(event, quiet)
+
+    def print_news() -> None:
+        for event in mailbox.take():
+            _print_line(event, quiet)
+
+    try:
+        with on_interrupt(interrupted.set), LoopThread(session.work) as thread:
+            while thread.running and not interrupted.is_set() and not _is_halted(session):
+                thread.wait(FRAME_S / 4)
+                print_news()
+    finally:
+        print_news()
+
+
+def _is_halted(session: Session) -> bool:
+    """As after the board's stop button, with nobody here to press Start."""
+    return session.is_live and session.has_driven and session.mode is Mode.STOPPED
 
 
 class _NewsFilter:

@@ -1,0 +1,124 @@
+"""A session on a rig, real or virtual: it lights the LEDs, records, and feeds the outputs."""
+
+import math
+import threading
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from earlight.decoder import SsvepDecoder
+from earlight.device.light_rules import check_flicker
+from earlight.driving.control import Control, mode_label
+from earlight.driving.session import NEW_RUN, Session
+from earlight.events import Command, Event, Listener, Mode, ModeChange
+from earlight.outputs.robot.room import Room
+from earlight.outputs.sinks import open_sinks
+from earlight.recording import Recorder
+from earlight.rig import Rig, RigOptions, open_rig
+from earlight.settings import Settings
+from earlight.sim.pilot import Pilot
+from earlight.stream import Block, Notice
+
+
+@dataclass(frozen=True)
+class LiveOptions:
+    rig: RigOptions
+    outputs: Sequence[str] = ()
+    record_to: Path | None = None
+    limit_s: float = math.inf
+    rest_s: float = 0.0
+    """How long a simulated wearer looks away, early in the run."""
+
+
+class LiveSession(Session):
+    is_live = True
+
+    def __init__(self, settings: Settings, room: Room, title: str, options: LiveOptions) -> None:
+        super().__init__(settings, room, title)
+        check_flicker(settings.decoder.freqs_hz, settings.light)
+        self.options = options
+        self.outruns_the_eye = not options.rig.real_time
+        self._recorder: Recorder | None = None
+        self._lit = False
+        self._new_run_wanted = False
+
+    def request(self, mode: Mode) -> None:
+        control = self.control
+        if control is None:
+            return
+        if control.mode is Mode.STOPPED and mode is Mode.DRIVING and self.run.state.reached_goal:
+            self.request_new_run()
+        control.request(mode)
+
+    def request_new_run(self) -> None:
+        self._new_run_wanted = True
+
+    def work(self, stop: threading.Event) -> None:
+        with ExitStack() as stack:
+            rig = stack.enter_context(open_rig(self.options.rig))
+            info = rig.source.info
+            control = Control(SsvepDecoder(self.settings.decoder, info), self.settings, live=True)
+            self._lit = False
+            self.pilot = Pilot(self.options.rest_s) if rig.wearer else None
+            # The lights come first, and go dark before anything slow is closed.
+            listeners: list[Listener] = [partial(self._direct, rig, stop)]
+            listeners += stack.enter_context(
+                open_sinks(self.options.outputs, info, warn=self._warn)
+            )
+            if self.options.record_to:
+                self._recorder = stack.enter_context(
+                    Recorder(
+                        self.options.record_to, info, self.settings, on_notice=self._unrecorded
+                    )
+                )
+                self.recording, self.is_recording = self._recorder.path, True
+                listeners.append(self._recorder)
+            stack.callback(rig.lights.dark)
+            if self.starts_itself:
+                control.request(Mode.DRIVING)
+            self._follow(rig.source, control, listeners, stop)
+
+    def _direct(self, rig: Rig, stop: threading.Event, event: Event) -> None:
+        if isinstance(event, ModeChange):
+            self._mark(event.index, mode_label(event))
+        if isinstance(event, Block) and self._new_run_wanted:
+            self._new_run_wanted = False
+            self._mark(event.first_index, NEW_RUN)
+            self._new_run()
+        # With outputs the room is only a picture, and its goal must not cut the wearer off.
+        if isinstance(event, Command) and self.run.state.reached_goal and not self.options.outputs:
+            self.request(Mode.STOPPED)
+            if self.ends_at_goal:
+                stop.set()
+        if isinstance(event, Block) and self.time_s >= self.options.limit_s:
+            stop.set()
+        self._set_lights(rig)
+        if self.pilot and rig.wearer:
+            self.pilot.steer(rig.wearer, self.run.state, self.time_s, self.mode is Mode.DRIVING)
+
+    def _set_lights(self, rig: Rig) -> None:
+        # They stay lit while paused, or the wearer could not resume.
+        wanted = self.mode is not Mode.STOPPED
+        if wanted and not self._lit:
+            rig.lights.resume()  # only a Start gets here, and that outranks the stop button
+            rig.lights.flicker(self.settings.decoder.freqs_hz, self.settings.light)
+        elif self._lit and not wanted:
+            rig.lights.dark()
+        self._lit = wanted
+
+    def _mark(self, index: int, label: str) -> None:
+        if self._recorder:
+            self._recorder.mark(index, label)
+
+    def _unrecorded(self, notice: Notice) -> None:
+        self.is_recording = False
+        self._tell(notice)
+
+    def _warn(self, text: str) -> None:
+        self._tell(Notice(text))
+
+    def _tell(self, notice: Notice) -> None:
+        for listener in self.listeners:
+            listener(notice)
