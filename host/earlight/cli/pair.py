@@ -1,0 +1,71 @@
+"""earlight pair"""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from earlight.errors import SettingsError
+
+
+class RoleChoice(StrEnum):
+    headset = "headset"
+    stimulator = "stimulator"
+
+
+def pair(
+    board: Annotated[
+        str | None,
+        typer.Option(metavar="PORT", help="The board's serial port.  [default: find it]"),
+    ] = None,
+    code: Annotated[
+        str | None,
+        typer.Option(
+            "--code",
+            metavar="CODE",
+            help="Pair with no cable, by the code from another computer. "
+            "Give - to be asked, which keeps it out of the shell's history.",
+        ),
+    ] = None,
+    show_code: Annotated[
+        bool, typer.Option("--show-code", help="Only print the codes of the paired boards.")
+    ] = False,
+    new_key: Annotated[
+        bool, typer.Option("--new-key", help="Renew the key, locking every other computer out.")
+    ] = False,
+    role: Annotated[
+        RoleChoice | None,
+        typer.Option(case_sensitive=False, help="[default: headset if it has an ADS1299]"),
+    ] = None,
+) -> None:
+    """Pair with a board over USB, or by a code, so that every command finds it by Bluetooth."""
+    if [show_code, code is not None, board is not None or new_key].count(True) > 1:
+        raise SettingsError(
+            "--show-code, --code and the cable (--board, --new-key) do not mix. Choose one."
+        )
+    if show_code:
+        _show_codes()
+        return
+    from earlight.device import handover
+
+    chosen = role.value if role else None
+    if code is None:
+        paired = handover.pair_by_cable(board, chosen, new_key)
+    else:
+        paired = handover.pair_by_code(typer.prompt("Code") if code == "-" else code, chosen)
+    print(f"Paired with {paired.name}, as the {paired.role}.")
+    if paired.role == "headset":
+        print("When no board is on USB, every command now finds it by Bluetooth.")
+    else:
+        print("To use it by Bluetooth, add: --stimulator ble")
+    if code is None:
+        print("For another computer, run: earlight pair --show-code")
+
+
+def _show_codes() -> None:
+    from earlight.device import pairing, pairing_code
+
+    for paired in pairing.paired_boards() or [pairing.choose(None, "headset")]:
+        print(f"{paired.name}  {paired.role:10}  {pairing_code.code_for(paired.key)}")
+    print("On the other computer, run `earlight pair --code -` and type the code.")
+    print("Whoever has it can read the EEG and light the LEDs.")

@@ -1,0 +1,1 @@
+"""From a new Pico to one that runs our firmware."""
