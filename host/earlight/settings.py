@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from earlight.errors import SettingsError
 from earlight.tomlfiles import Table, plain_key, read_toml, validate
@@ -35,6 +35,18 @@ class DecoderSettings(Table):
     """Steps in a row that must agree. None is 1 for `coherent` and 4 for the dwell rule."""
     tmsi_tau_s: float = Field(default=0.096, ge=0.02, le=1)
     tmsi_power: float = Field(default=3.0, gt=0, le=10)
+
+    @property
+    def window_steps(self) -> int:
+        return round(self.window_s / self.step_s)
+
+    @model_validator(mode="after")
+    def _steps_fit(self) -> Self:
+        if self.step_s > self.window_s:
+            raise ValueError("step_s is longer than window_s; shorten it")
+        if self.method == "coherent" and self.step_s > 0.5:
+            raise ValueError("the coherent method needs a step_s of 0.5 or less")
+        return self
 
 
 class LightSettings(Table):

@@ -33,11 +33,11 @@ def notch_sections(line_hz: float, rate_hz: float, width_hz: float = NOTCH_WIDTH
 class CausalFilter:
     """Second-order sections over (channels, samples), started as if the offset had always been.
 
-    `sections` may be retuned between blocks. NaN samples pass as the last good value.
+    NaN samples pass as the last good value.
     """
 
     def __init__(self, sections: Floats) -> None:
-        self.sections = sections
+        self._sections = sections
         self._state: Floats | None = None
         self._last = np.zeros(0)
 
@@ -50,18 +50,24 @@ class CausalFilter:
             sections = np.vstack([sections, notch_sections(mains_hz, rate_hz)])
         return cls(sections)
 
+    def retune(self, sections: Floats) -> None:
+        """Change the coefficients slightly, with no transient."""
+        if sections.shape != self._sections.shape:
+            self.reset()
+        self._sections = sections
+
     def reset(self) -> None:
         self._state = None
 
     def __call__(self, samples: Floats) -> Floats:
-        if not samples.size or not self.sections.size:
+        if not samples.size or not self._sections.size:
             return samples
         if self._state is None:
             self._last = np.nan_to_num(samples[:, 0], posinf=0, neginf=0)
-            self._state = signal.sosfilt_zi(self.sections)[:, None, :] * self._last[None, :, None]
+            self._state = signal.sosfilt_zi(self._sections)[:, None, :] * self._last[None, :, None]
         samples = hold_last_good(samples, self._last)
         self._last = samples[:, -1]
-        filtered, self._state = signal.sosfilt(self.sections, samples, zi=self._state)
+        filtered, self._state = signal.sosfilt(self._sections, samples, zi=self._state)
         return filtered
 
 

@@ -84,6 +84,8 @@ class Wearer:
         self.looking_at: int | None = None
         self.response_uv = RESPONSE_UV * VISUAL
         """Each channel's response to green-blue flicker at 30 Hz, in focus."""
+        self.light = np.zeros((0, 3, 0))
+        """What it last saw, for added responses to use."""
         self._mains_hz = mains_hz
         self._random, blinks, clenches = np.random.default_rng(seed).spawn(3)
         self._blinks = _Bursts(blinks, BLINK_EVERY_S, BLINK_S)
@@ -118,6 +120,7 @@ class Wearer:
                 self._tune(rate_hz)
         if self._watched is not None:
             light = self._watched(times_s)
+        self.light = light
         drive = (self._focus(times_s, len(light)) * (COLOUR_DRIVE @ light)).sum(axis=0)
         eeg = self.response_uv[:, None] * self._pathway(drive[None]) + self._background(times_s)
         for response in self._responses:

@@ -1,0 +1,70 @@
+"""`earlight decode`: run the live loop over a file."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from earlight.cli import options
+
+
+def decode(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="An EEG recording.")],
+    freqs: options.Freqs = None,
+    channels: options.Channels = None,
+    mains: options.Mains = None,
+    preset: options.Preset = "default",
+    method: options.Method = None,
+    window: options.Window = None,
+    false_per_min: options.FalsePerMin = None,
+    agree: options.Agree = None,
+    settings_file: options.SettingsFile = None,
+    rate: options.Rate = None,
+    scores: Annotated[
+        bool, typer.Option("--scores", help="Print every step's scores instead of commands.")
+    ] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Print the commands in a recording, as the live loop would make them."""
+    from earlight.cli.progress import with_progress
+    from earlight.decoder import SsvepDecoder
+    from earlight.events import Command, Evidence
+    from earlight.loop import events
+    from earlight.sources.files import open_file
+    from earlight.stream import Notice
+
+    settings = options.settings_from(
+        preset,
+        [settings_file],
+        freqs=freqs,
+        channels=channels,
+        mains_hz=mains,
+        method=method,
+        window_s=window,
+        false_per_min=false_per_min,
+        agree_steps=agree,
+    )
+    commands, duration_s = 0, 0.0
+    with open_file(file, rate) as source:
+        decoder = SsvepDecoder(settings.decoder, source.info)
+        for event in events(with_progress(source), decoder):
+            match event:
+                case Notice():
+                    options.warn(event.text)
+                case Evidence() if scores:
+                    row = "".join(f"{score:10.4f}" for score in event.scores)
+                    _print(as_json, event.time_s, row, scores=event.scores)
+                case Evidence():
+                    duration_s = event.time_s
+                case Command() if not scores:
+                    commands += 1
+                    _print(as_json, event.time_s, f"{event.freq_hz:g} Hz", freq=event.freq_hz)
+    if not (as_json or scores):
+        print(f"{commands} command{'s' * (commands != 1)} in {duration_s:.0f} s")
+
+
+def _print(as_json: bool, time_s: float, text: str, **values: object) -> None:
+    print(
+        json.dumps({"time": round(time_s, 6), **values}) if as_json else f"{time_s:9.2f} s  {text}"
+    )

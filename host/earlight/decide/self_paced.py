@@ -1,0 +1,72 @@
+"""Commands only on enough evidence: the Shiryaev-Roberts rule for a change at an unknown time."""
+
+import math
+
+import numpy as np
+
+from earlight.stream import Floats
+
+WINDOWS_S = (1.0, 1.5, 2.0, 2.75, 4.0, 5.5, 7.5, 10.5, 14.0)
+LOOK_AWAY_S = 0.5  # after a command the wearer needs this long to stop, so it is no evidence
+LEAD = 3.0  # over the runner-up, in log likelihood ratio
+LATEST_SLACK = 2.0
+# The rule's theory bounds the false rate by steps / threshold. Overshoot and the further
+# conditions leave this share of the bound; measured on Gaussian noise by tools/false_rate.py.
+SHARE_OF_BOUND = 0.25
+
+
+def window_steps(step_s: float) -> list[int]:
+    return sorted({round(seconds / step_s) for seconds in WINDOWS_S})
+
+
+def threshold(false_per_min: float, targets: int, step_s: float) -> float:
+    """Channels, harmonics and sample rate do not enter: the ratios average 1 at rest for any."""
+    return math.log(SHARE_OF_BOUND * targets * (60 / step_s) / false_per_min)
+
+
+class SelfPacedRule:
+    """Sums each target's likelihood ratio over all start times since the last command."""
+
+    def __init__(self, targets: int, step_s: float, false_per_min: float, agree_steps: int) -> None:
+        self._lengths = np.array(window_steps(step_s))
+        self._log_starts = np.log(np.gradient(self._lengths))  # that each window stands for
+        self._threshold = threshold(false_per_min, targets, step_s)
+        self._look_away_steps = round(LOOK_AWAY_S / step_s)
+        self._agree_steps = agree_steps
+        self._steps = self._run = self._leader = 0
+
+    def reset(self) -> None:
+        self._steps = self._run = 0
+
+    def open_windows(self) -> int:
+        """How many of the windows, shortest first, lie wholly after the last command."""
+        return int(np.searchsorted(self._lengths, self._steps, side="right"))
+
+    def advance(self) -> None:
+        self._steps += 1
+
+    def candidate(self, log_ratios: Floats) -> tuple[int | None, Floats]:
+        """From (targets, windows): the target with enough evidence, if any, and all progress."""
+        count = self.open_windows()
+        if not count:
+            return None, np.zeros(len(log_ratios))
+        totals = np.logaddexp.reduce(log_ratios[:, :count] + self._log_starts[:count], axis=1)
+        progress = np.clip(totals / self._threshold, 0, 1) ** 2  # squared, so that rest looks calm
+        leader = int(totals.argmax())
+        if totals[leader] < self._threshold:
+            return None, progress
+        ahead = (totals > totals[leader] - LEAD).sum() == 1
+        latest_agrees = log_ratios[leader, 0] >= log_ratios[:, 0].max() - LATEST_SLACK
+        return (leader if ahead and latest_agrees else None), progress
+
+    def confirm(self, candidate: int | None) -> bool:
+        """Whether enough steps in a row have had this candidate. If so, evidence starts afresh."""
+        if candidate is None:
+            self._run = 0
+            return False
+        self._run = self._run + 1 if candidate == self._leader else 1
+        self._leader = candidate
+        if self._run < self._agree_steps:
+            return False
+        self._steps, self._run = -self._look_away_steps, 0
+        return True

@@ -1,0 +1,96 @@
+"""Turns conditioned EEG into one unit-noise complex number a step, line and channel."""
+
+from collections import deque
+from statistics import median
+
+import numpy as np
+from numpy.typing import NDArray
+
+from earlight.dsp.conditioning import CleanStep
+from earlight.dsp.whitening import Complexes, RunningWhitener
+from earlight.stream import Floats
+
+NOISE_MEMORY_S = 60.0
+TYPICAL_POWER_S = 20.0
+MOST_WEIGHT = 3.0  # a dropout must not pass for a very quiet moment
+LEVEL_PRIOR_STEPS, SHAPE_PRIOR_STEPS = 4.0, 20.0
+
+
+class Baseband:
+    """The recent steps at each line, newest first, with the noise model behind them."""
+
+    def __init__(
+        self, lines_hz: Floats, channels: int, rate_hz: float, step_s: float, ages: int
+    ) -> None:
+        self.steps = np.zeros((len(lines_hz), ages, channels), dtype=complex)
+        self.weights = np.zeros(ages)
+        """Each step's precision, 1 for a typical step, 0 for none."""
+        self.filled = 0
+        self._lines_hz = lines_hz
+        self._step_s = step_s
+        self._whitener = RunningWhitener(channels, rate_hz, NOISE_MEMORY_S)
+        self._powers: deque[float] = deque(maxlen=round(TYPICAL_POWER_S / step_s))
+        self._typical_power = 1.0
+        self._unlearnt = 0
+        self._scatter = np.zeros((len(lines_hz), channels, channels), dtype=complex)
+        self._differences = 0.0
+
+    def clear(self) -> None:
+        self.steps[:] = self.weights[:] = self.filled = self._unlearnt = 0
+        self._whitener.skip()
+
+    def push(self, step: CleanStep, active: NDArray[np.bool_]) -> None:
+        self.steps[:, 1:], self.weights[1:] = self.steps[:, :-1], self.weights[:-1]
+        self.steps[:, 0] = self.weights[0] = 0
+        self._unlearnt += 1
+        self.filled += self.filled > 0
+        if not step.usable[active].all():
+            self._whitener.skip()
+            return
+        carriers = np.exp(-2j * np.pi * np.outer(self._lines_hz, step.times_s))
+        whitened = self._whitener.whiten(step.samples * active[:, None], carriers)
+        if whitened is not None:
+            residuals, power = whitened
+            self.steps[:, 0] = carriers @ residuals.T / np.sqrt(residuals.shape[1])
+            self._powers.append(power)
+            if len(self._powers) * self._step_s < 4:
+                self._typical_power = median(self._powers)
+            self.weights[0] = min(self._typical_power / power, MOST_WEIGHT)
+            self.filled = max(self.filled, 1)
+
+    def refit(
+        self, responding: NDArray[np.intp], rate_hz: float
+    ) -> tuple[Complexes, Complexes, Floats] | None:
+        """Update the noise model. None until there is enough EEG, and then for each line:
+
+        the matrix that evens out what noise the filter left in `steps`, and the whole way from
+        channel amplitudes to unit noise; and the projector on the directions that carry signal.
+        """
+        if not self._whitener.refit(responding) or (fitted := self._whitener.filter) is None:
+            return None
+        self._typical_power = median(self._powers or [1.0])
+        evening = self._evening(fitted.projector, fitted.rank)
+        gain = np.sqrt(self._step_s * rate_hz / self._typical_power)
+        return evening, gain * evening @ fitted.response(self._lines_hz, rate_hz), fitted.projector
+
+    def _evening(self, live: Floats, rank: int) -> Complexes:
+        """A short filter leaves errors of 20 % or so in the noise level at a line, and the false
+        command rate is exponential in them. Differences of successive steps measure that noise:
+        a steady response cancels in them.
+        """
+        count, self._unlearnt = min(self._unlearnt, len(self.weights) - 1), 0
+        newer, older = np.sqrt(self.weights[:count]), np.sqrt(self.weights[1 : count + 1])
+        both = newer * older > 0
+        norm = both / np.sqrt(newer**2 + older**2 + ~both)
+        differences = (
+            self.steps[:, :count] * (older * norm)[:, None]
+            - self.steps[:, 1 : count + 1] * (newer * norm)[:, None]
+        )
+        kept = np.exp(-count * self._step_s / NOISE_MEMORY_S)
+        self._scatter = kept * self._scatter + differences.swapaxes(1, 2) @ differences.conj()
+        self._differences = kept * self._differences + both.sum()
+        total = np.einsum("lii->l", self._scatter).real[:, None, None] / rank
+        level = (total + LEVEL_PRIOR_STEPS) / (self._differences + LEVEL_PRIOR_STEPS)
+        worth = SHAPE_PRIOR_STEPS * rank
+        noise = (self._scatter + worth * level * np.eye(len(live))) / (self._differences + worth)
+        return np.linalg.inv(np.linalg.cholesky(noise))

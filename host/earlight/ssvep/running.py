@@ -1,0 +1,123 @@
+"""The default detector's evidence, step by step, with all that it learns on the way."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from earlight.dsp.conditioning import CleanStep
+from earlight.dsp.whitening import Complexes
+from earlight.settings import DecoderSettings
+from earlight.ssvep.baseband import Baseband
+from earlight.ssvep.interference import InterferenceWatch
+from earlight.ssvep.likelihood import OFFSET_LOG_PRIOR, OFFSETS, Windows, by_target, over_offsets
+from earlight.ssvep.response import ResponseModel
+from earlight.ssvep.targets import usable_lines
+from earlight.stream import Floats, Notice
+
+REFIT_S = 1.0
+RESPONDING, MOST_RESPONDING = 3.0, 6  # the log ratio, and count, of lines kept out of the noise
+
+
+class RunningEvidence:
+    """Log likelihood ratios of each target, over windows of `lengths` steps that end now."""
+
+    def __init__(
+        self, settings: DecoderSettings, channels: int, rate_hz: float, lengths: list[int]
+    ) -> None:
+        self._lines_hz = np.outer(settings.freqs_hz, np.arange(1, settings.harmonics + 1))
+        self._targets = len(settings.freqs_hz)
+        self._lengths = lengths
+        self._step_s = settings.step_s
+        self._windows = Windows(self._lines_hz.ravel(), lengths, self._step_s)
+        self._response = ResponseModel(self._targets, settings.harmonics, channels, self._step_s)
+        self._interference = InterferenceWatch(self._lines_hz, lengths, self._step_s)
+        self._usable = np.ones(self._lines_hz.size, dtype=bool)
+        self._now_s = 0.0
+        self._start(np.ones(channels, dtype=bool), rate_hz)
+
+    def _start(self, active: NDArray[np.bool_], rate_hz: float) -> None:
+        """Learn the noise afresh, on these channels. The wearer's model is kept."""
+        self._active = active
+        self._baseband = Baseband(
+            self._lines_hz.ravel(), len(active), rate_hz, self._step_s, max(self._lengths)
+        )
+        self._noise: tuple[Complexes, Complexes, Floats] | None = None
+        self._line_ratios = np.zeros((self._lines_hz.size, len(OFFSETS), len(self._lengths)))
+        self._steps_to_refit = 0
+
+    @property
+    def filled(self) -> int:
+        """Steps of evidence since the start, a gap or a change of channels."""
+        return self._baseband.filled
+
+    def clear(self) -> None:
+        self._baseband.clear()
+        self._line_ratios[:] = 0
+
+    def update(self, step: CleanStep, active: NDArray[np.bool_]) -> list[Notice]:
+        if active is not self._active and (active != self._active).any():
+            self._start(active, step.rate_hz)
+        self._now_s += self._step_s
+        self._baseband.push(step, active)
+        if self._noise is not None:
+            self._steps = self._baseband.steps @ self._to_components
+            self._line_ratios = self._windows.log_ratios(
+                self._steps, self._baseband.weights, self._expected_snr
+            )
+        self._steps_to_refit -= 1
+        if self._steps_to_refit > 0:
+            return []
+        notices = self.look_for_interference()
+        self._refit(step)
+        return notices
+
+    def log_ratios(self) -> Floats:
+        """(targets, lengths), without the lines that are on the mains or are interference."""
+        return over_offsets(self._by_target())
+
+    def look_for_interference(self) -> list[Notice]:
+        if not self.filled:
+            return []
+        line_ratios = over_offsets(self._line_ratios + OFFSET_LOG_PRIOR[:, None])
+        return self._interference.update(
+            self._now_s, self._steps, self._baseband.weights, line_ratios, self.filled, self._usable
+        )
+
+    def learn(self, target: int, windows: int) -> None:
+        """The wearer chose `target`, within one of the first `windows` windows."""
+        if self._noise is None:
+            return
+        evening, whitening, _ = self._noise
+        ratios = self._by_target()[target, :, :windows]
+        offset, window = np.unravel_index(ratios.argmax(), ratios.shape)
+        ages = slice(self._lengths[window])
+        trusted = self._usable & ~self._interference.ignored & self._interference.ever_quiet()
+        harmonics = self._lines_hz.shape[1]
+        lines = np.flatnonzero(trusted & (np.arange(len(trusted)) // harmonics == target))
+        self._interference.commanded(target)
+        if len(lines):
+            weights = self._baseband.weights[ages]
+            taper = self._windows.turns[lines, offset, ages] * np.sqrt(weights / weights.sum())
+            sums = np.einsum(
+                "lij,laj,la->li", evening[lines], self._baseband.steps[lines, ages], taper
+            )
+            self._response.learn(lines, sums, weights.sum(), whitening[lines])
+
+    def _by_target(self) -> Floats:
+        counted = self._usable & ~self._interference.ignored
+        return by_target(self._line_ratios * counted[:, None, None], self._targets)
+
+    def _refit(self, step: CleanStep) -> None:
+        self._usable = usable_lines(self._lines_hz, step.rate_hz, step.mains_hz).ravel()
+        if self._noise is None:  # with no evidence yet, any fundamental may be responding
+            strength = np.where(self._lines_hz == self._lines_hz[:, :1], np.inf, 0).ravel()
+        else:
+            strength = self._line_ratios.max(axis=(1, 2))
+        strongest = np.argsort(-strength, kind="stable")[:MOST_RESPONDING]
+        responding = strongest[(strength[strongest] > RESPONDING) & self._usable[strongest]]
+        noise = self._baseband.refit(responding, step.rate_hz)
+        if noise is not None:
+            self._noise = evening, whitening, live = noise
+            self._expected_snr, axes = self._response.components(whitening, live)
+            self._to_components = evening.swapaxes(1, 2) @ axes.conj()
+            young = self._baseband.filled * self._step_s < 4
+            self._steps_to_refit = 1 if young else round(REFIT_S / self._step_s)
