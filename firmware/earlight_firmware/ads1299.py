@@ -91,8 +91,8 @@ class Ads1299:
         self._send(_START)
         self._ready.irq(on_ready, machine.Pin.IRQ_FALLING, hard=True)
 
-    def read_frame(self, frame: memoryview) -> None:
-        """The status word and as many channels as fit. Allocates nothing."""
+    def read_frame(self, frame: bytearray) -> None:
+        """The status word and every channel. Allocates nothing."""
         self._select.value(0)
         self._spi.readinto(frame)
         time.sleep_us(_FOUR_CLOCKS_US)

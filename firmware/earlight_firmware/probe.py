@@ -9,7 +9,7 @@ import machine
 from earlight_firmware import pins, protocol
 from earlight_firmware.protocol import Refusal, RefusalError
 
-_SLOTS = 1024
+_SLOTS = 512
 _PACKET_RECORDS = 128
 _PACKET_US = 50_000
 _COUNT_MASK = (1 << 29) - 1
@@ -17,9 +17,9 @@ _COUNT_MASK = (1 << 29) - 1
 
 class Probe:
     def __init__(self) -> None:
-        self._ticks_us = array("i", [0] * _SLOTS)
-        self._levels = array("H", [0] * _SLOTS)
-        self._numbers = array("i", [0] * _SLOTS)
+        self._ticks_us = array("i", bytes(4 * _SLOTS))
+        self._levels = array("H", bytes(2 * _SLOTS))
+        self._numbers = array("i", bytes(4 * _SLOTS))
         self._head = self._tail = self._count = 0
         self._stop = None
 

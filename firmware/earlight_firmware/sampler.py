@@ -8,8 +8,7 @@ from earlight_firmware import protocol
 from earlight_firmware.ads1299 import STATUS_BYTES, Ads1299
 from earlight_firmware.dither import Dither
 
-SLOTS = 512
-_FRAME_BYTES = STATUS_BYTES + 3 * 8
+SLOTS = 384
 _COUNT_MASK = (1 << 24) - 1  # the interrupt counts in a small int; the main loop widens it
 # Every stream crosses the wrap in its first seconds, so that a mistake there cannot hide.
 _FIRST_INDEX = (1 << 32) - 1024
@@ -20,10 +19,10 @@ class Sampler:
     def __init__(self, adc: Ads1299) -> None:
         self.stream_id = 0
         self._adc = adc
-        self._memory = memoryview(bytearray(SLOTS * _FRAME_BYTES))
-        self._frames = [self._memory] * SLOTS
-        self._counts = array("i", [0] * SLOTS)
-        self._ticks_us = array("i", [0] * SLOTS)
+        # Many small buffers, since the heap may have no large piece left.
+        self._frames = [bytearray(STATUS_BYTES + 3 * adc.channels) for _ in range(SLOTS)]
+        self._counts = array("i", bytes(4 * SLOTS))
+        self._ticks_us = array("i", bytes(4 * SLOTS))
         self._offsets: list[int] = []
         self._head = self._tail = 0  # only the interrupt moves the head
         self._count = self._index = 0
@@ -34,9 +33,6 @@ class Sampler:
 
     def start(self, stream_id: int, rate_hz: int, inputs: int) -> None:
         self._offsets = [STATUS_BYTES + 3 * n for n in range(8) if inputs >> n & 1]
-        size = self._offsets[-1] + 3
-        for slot in range(SLOTS):
-            self._frames[slot] = self._memory[slot * size : (slot + 1) * size]
         self._head = self._tail = 0
         self._index = _FIRST_INDEX
         self._count = _FIRST_INDEX & _COUNT_MASK

@@ -20,7 +20,7 @@ from earlight_firmware.protocol import Kind, Mode, Refusal
 
 DEFAULT_CHANNELS = pins.ELECTRODES[:2]
 LOW_BATTERY_V = 3.5
-_NO_BATTERY_V = 1.0
+NO_BATTERY_V = 1.0
 _RAILED_COUNTS = 0.98 * 2**23
 _OPENING_S = 6.0
 _STATUS_EVERY_S, _NEVER_QUIET_S, _RESTART_EVERY_S = 1.0, 0.12, 0.5
@@ -212,7 +212,7 @@ class BoardSource:
             return
         self._told, self._status_s = state, now_s
         volts = board.last_status.battery_v
-        battery_v = volts if volts > _NO_BATTERY_V else None
+        battery_v = volts if volts > NO_BATTERY_V else None
         self._ready.append(LinkStatus(state[0], self._lost_samples, battery_v, detail))
         if battery_v and battery_v < LOW_BATTERY_V and not self._battery_warned:
             self._battery_warned = True

@@ -35,7 +35,9 @@ class CpythonEngine:
         self._modules |= {
             "time": self._time_module(chip),
             "os": SimpleNamespace(**vars(modules["os"]), **self._file_functions()),
-            "gc": SimpleNamespace(collect=lambda: None, mem_free=lambda: 0),
+            "gc": SimpleNamespace(
+                collect=lambda: None, threshold=lambda size: None, mem_free=lambda: 0
+            ),
             "micropython": SimpleNamespace(
                 const=lambda value: value,
                 kbd_intr=lambda byte: setattr(self.usb, "interrupt_byte", byte),

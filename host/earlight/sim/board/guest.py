@@ -77,7 +77,7 @@ class Bridge:
         return self._answers.read(int(length))
 
     def _encode(self, value: "Any") -> "Any":
-        if value is None or isinstance(value, (int, float, str)):
+        if value is None or isinstance(value, (bool, int, float, str)):
             return value
         if isinstance(value, (tuple, list)):
             return [self._encode(item) for item in value]
