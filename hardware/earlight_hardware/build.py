@@ -80,7 +80,7 @@ def build_simulations(files: Generated) -> list[str]:
     files.tables(
         "safety.md",
         {
-            "luminance": figure_table(luminance, "Calculated", "IEC 62471 needs no test"),
+            "luminance": figure_table(luminance, "Calculated", "Exempt under IEC 62471"),
             "current": figure_table(current, "Simulated", "IEC 60601-1, type BF"),
         },
     )

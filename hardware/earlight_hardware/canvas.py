@@ -11,13 +11,12 @@ INK = "#1c2430"
 BLUE = "#0b5cad"
 GREY = "#6b7480"
 _INCHES_PER_UNIT = 0.5
-_TEXT_DROP = 0.08  # schemdraw sets text a little high
 
 
 class Canvas:
     def __init__(self) -> None:
         self._drawing: Any = schemdraw.Drawing(
-            canvas="svg", show=False, color=INK, bgcolor="white", lw=1.4, margin=0.6,
+            canvas="svg", show=False, color=INK, bgcolor="white", lw=1.4, margin=1,
             inches_per_unit=_INCHES_PER_UNIT,
         )  # fmt: skip
 
@@ -45,7 +44,7 @@ class Canvas:
     ) -> None:
         self._shape(
             schemdraw.segments.SegmentText(
-                (at[0], at[1] - _TEXT_DROP),
+                at,
                 words,
                 align=(align, "center"),
                 color=colour,

@@ -64,5 +64,5 @@ module clip_contents(apart = 0.01) {
     color("SeaGreen") slab(board.x, board.y, board.z, z = shell + ads_module.z + 6 * apart);
     color("SlateGray") translate([0, 0, shelf_at + 7 * apart]) shelf();
     color("Goldenrod") slab(cell.x, cell.y, cell.z, z = shelf_at + shelf_thickness + 9 * apart);
-    color("DarkGray") translate([0, 0, case_height + 11 * apart]) lid();
+    color("DarkGray") translate([0, 0, case_height + 11 * apart]) render() lid();
 }

@@ -30,7 +30,7 @@ else if (show == "in_line_with_eye") {
 }
 else if (show == "side_by_side") side_by_side();
 else if (show == "clip") {
-    color("DarkGray") case();
+    color("DarkGray") render() case();
     clip_contents(apart = 9);
 }
 else if (show == "small_parts") {
