@@ -67,7 +67,11 @@ def _mind_monitor(table: TextTable) -> Layout:
     return replace(
         layout,
         format="Mind Monitor",
-        eeg={column: re.sub(r"(?i)^raw[_ ]", "", name) for column, name in layout.eeg.items()},
+        eeg={
+            column: re.sub(r"(?i)^raw[_ ]", "", name)
+            for column, name in layout.eeg.items()
+            if plain(name).startswith(("raw", "aux"))
+        },
         rails_uv=MIND_MONITOR_RAILS_UV,
         has_event_rows=True,
         slow_mend="In Mind Monitor's settings, set Recording Interval to Constant; record again.",

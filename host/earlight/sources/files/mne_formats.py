@@ -1,6 +1,7 @@
 """FIF and BrainVision, read piece by piece through MNE."""
 
 import warnings
+from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -51,8 +52,26 @@ def _mne_errors(path: Path, kind: str) -> Iterator[list[str]]:
             f"{path} is damaged, or is not continuous {kind} data ({error}). "
             "Export the raw recording again."
         ) from error
-    if any("Invalid tag" in str(warning.message) for warning in caught):
-        notices.append(f"{path.name} is cut short; the part before the cut is read.")
+    if not notices and any("Invalid tag" in str(warning.message) for warning in caught):
+        notices.append(_cut_short(path))
+
+
+def _cut_short(path: Path) -> str:
+    return f"{path.name} is cut short; the part before the cut is read."
+
+
+def _readable_rows(raw: Any) -> int:
+    """MNE counts a buffer that is cut off, and then fails to read it."""
+
+    def fails(row: int) -> bool:
+        try:
+            raw.get_data([0], row, row + 1, verbose="error")
+        except ValueError:
+            return True
+        return False
+
+    rows = int(raw.n_times)
+    return bisect_left(range(rows), True, key=fails) if rows and fails(rows - 1) else rows
 
 
 def _contents(path: Path, kind: str, raw: Any, notices: list[str]) -> Contents:
@@ -63,7 +82,9 @@ def _contents(path: Path, kind: str, raw: Any, notices: list[str]) -> Contents:
             f"{path} has no EEG channel, only {', '.join(sorted(set(types)))}. "
             "Choose a recording of EEG."
         )
-    rate_hz, rows = float(raw.info["sfreq"]), int(raw.n_times)
+    rate_hz, rows = float(raw.info["sfreq"]), _readable_rows(raw)
+    if rows < raw.n_times:
+        notices.append(_cut_short(path))
     steps_uv = np.array([[1e6 * raw.info["chs"][n][k] for k in ("cal", "range")] for n in eeg])
     rail_uv = np.abs(steps_uv.prod(axis=1, keepdims=True)) / 1e6 * 32766.5
 

@@ -26,7 +26,7 @@ _WORDS = {
         r"acc|accel\w*|acc[xyz]|gyr\w*|mag|mag[xyz]|magnet\w*|imu|quat\w*|[agm][xyz]|motion|mot|"
         r"roll|pitch|yaw|batt\w*|temp|temperature|ppg|pleth|optics|spo|sao|hr|bpm|pulse|gsr|eda|"
         r"resp\w*|ecg|ekg|emg|[hv]?eog[lr]?|analog|digital|dc|erg|plet|photic|sync|other|unused|not|reserved|"
-        r"impedance|resistance|quality|cq|eq|hsi|headband\w*|rssi|valid\w*|interpolated|"
+        r"impedance|resistance|quality|cq|eq|hsi|head ?band\w*|rssi|valid\w*|interpolated|"
         r"delta|theta|alpha|beta|gamma|pow|attention|meditation|checksum|crc|"
         r"subject|participant|session|trial|epoch|run|flags?|lead ?off|loff"
     ),
@@ -48,7 +48,7 @@ def plain(name: str) -> str:
 def role_of(name: str) -> Role:
     bare, _ = split_unit(name)
     words = plain(bare)
-    if re.fullmatch(r"t|(t )?(s|secs?|seconds|ms|msec|milliseconds|us)|epoch time", words):
+    if re.fullmatch(r"t|(t )?(s|secs?|seconds|ms|msec|milliseconds|[uμ]s)|epoch time", words):
         return Role.TIME
     if re.fullmatch(r"[xyz]", words):
         return Role.OTHER
@@ -81,7 +81,7 @@ def distinct(names: Iterable[str]) -> tuple[str, ...]:
     """Names that `--channels` can tell apart: a second "EEG" becomes "EEG-2"."""
     taken: dict[str, str] = {}
     for number, given in enumerate(names, 1):
-        name = stem = given.strip() or f"ch{number}"
+        name = stem = " ".join(given.split()) or f"ch{number}"
         copy = 1
         while name.casefold() in taken:
             copy += 1

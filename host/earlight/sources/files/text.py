@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from earlight.errors import FileError
-from earlight.sources.files.cells import MISSING, decimal_mark, is_value, tidy
+from earlight.sources.files.cells import MISSING, decimal_mark, is_value, number, tidy
 from earlight.sources.files.contents import reading
 
 HEAD_BYTES = 1 << 20
@@ -20,6 +20,7 @@ COMMENT_MARKS = ("#", "%", "//")
 # OpenBCI's GUI parts cells with ", " even where the locale writes decimal commas.
 SEPARATORS = ("\t", ";", "|", ", ", ",", " ")
 
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -65,7 +66,8 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip('" \t').startswith(COMMENT_MARKS) and not line.upper().startswith("#N/A")
+    line = line.lstrip('" \t')
+    return line.startswith(COMMENT_MARKS) and not _SPREADSHEET_ERROR.match(line)
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,7 @@ def sniff_table(path: Path) -> TextTable:
     data = [n for n, row in enumerate(rows) if _is_data(row)]
     if not data:
         raise FileError(
-            f"{path} has no rows of numbers in its first {HEAD_LINES} lines. "
+            f"{path} has no samples: there are no rows of numbers in its first {HEAD_LINES} lines. "
             "Choose a recording with one row a sample and one column a channel."
         )
     width = Counter(len(rows[n]) for n in data).most_common(1)[0][0]
@@ -105,6 +107,8 @@ def sniff_table(path: Path) -> TextTable:
         # Rows between the header and the first full one are samples too, with cells missing.
         partial = (n for n in range(header_line + 1, first) if _is_partial(rows[n]))
         first = next(partial, first)
+    elif first != data[-1] and _stands_for_header(rows[first], rows[data[-1]]):
+        first += 1
     first_rows = [rows[n] for n in data if n >= first]
     decimal = decimal_mark([cell for row in first_rows[:100] for cell in row[:32]])
     width = max(width, len(header or ()))
@@ -118,6 +122,15 @@ def _filled(row: list[str]) -> int:
 def _is_data(row: list[str]) -> bool:
     filled = [cell for cell in row[:16] if cell.lower() not in MISSING]
     return bool(filled) and 2 * sum(map(is_value, filled)) >= len(filled)
+
+
+def _stands_for_header(row: list[str], later_row: list[str]) -> bool:
+    """pandas numbers nameless columns; OpenBCI's converter puts zeros, even for the Unix time."""
+    numbers = [cell for cell in row if cell]
+    if len(numbers) > 2 and numbers == [str(n) for n in range(len(numbers))]:
+        return True
+    has_unix_time = any((number(cell, ".") or 0) > 1e9 for cell in later_row)
+    return has_unix_time and all(re.fullmatch(r"0([.,]0*)?", cell) for cell in numbers)
 
 
 def _is_partial(row: list[str]) -> bool:

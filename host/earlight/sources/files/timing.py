@@ -32,7 +32,7 @@ class Timing:
 
 
 class _Levels(NamedTuple):
-    """The lateness of each window of rows. A run is a series with no step in it."""
+    """The least lateness in each window of rows. A run is a series with no step in it."""
 
     rows: Floats
     lateness: Floats
@@ -120,41 +120,48 @@ def _period(times_s: Floats) -> float | None:
 
 def _typical_step(times_s: Floats) -> float | None:
     """The mean step, over a lag long enough to even out jitter yet span few gaps."""
-    if len(times_s) < 2 or times_s.max() == times_s.min():
+    if len(times_s) < 2:
         return None
-    longest = max(1, len(times_s) // 3)
-    lags = (1, 8, 32) if _is_regular(times_s) else (256, 512, 1024, 4096, 8192)
-    for lag in (min(lag, longest) for lag in lags):
-        steps = (times_s[lag:] - times_s[:-lag]) / lag
-        low, middle, high = np.quantile(steps, [0.25, 0.5, 0.75])
+    is_regular = _is_regular(times_s)
+    lags = (1, 8, 32) if is_regular else (256, 512, 1024, 4096, 8192)
+    for lag in (min(lag, max(1, len(times_s) // 3)) for lag in lags):
+        spans_s = times_s[lag:] - times_s[:-lag]
+        low, middle, high = np.quantile(spans_s, [0.25, 0.5, 0.75], method="higher")
         if high - low < 0.02 * middle:
             break
-    reach = 0.55 * middle / lag + (0 if lag <= 32 and longest > 32 else 3 * (high - low))
-    typical = steps[np.abs(steps - middle) <= reach]
-    period_s = float(typical.mean() if middle > 0 and len(typical) else steps.mean())
-    return period_s if period_s > 0 else None
+    if is_regular:
+        reach_s = 0.55 * middle / lag
+    else:  # a span may hold one burst, or one tick of a coarse clock, more than the next
+        steps_s = np.diff(times_s)
+        ticks_s = steps_s[steps_s > 0.5 * middle / lag]
+        reach_s = 3 * (high - low) + (1.3 * np.median(ticks_s) if len(ticks_s) else 0)
+    period_s = float(spans_s[np.abs(spans_s - middle) <= reach_s].mean() / lag)
+    return period_s if period_s > 1e-9 else None
 
 
 def _is_regular(times_s: Floats) -> bool:
     """Whether the times were counted out, and at most rounded: no row ever comes early."""
-    if len(times_s) < 64:
+    if len(times_s) < 16:
         return False
     least, middle = np.quantile(times_s[8:] - times_s[:-8], [0.002, 0.5]) / 8
-    overall = np.median(np.diff(times_s[:: len(times_s) // 8])) / (len(times_s) // 8)
-    return bool(least > 0.93 * middle and middle > 0.7 * overall > 0)
+    least_step = np.quantile(np.diff(times_s), 0.01)
+    eighth = len(times_s) // 8
+    overall = np.median(np.diff(times_s[::eighth])) / eighth  # far more, if these are bursts
+    return bool(middle > 0.5 * overall > 0 and least > 0.93 * middle and least_step > 0.4 * middle)
 
 
 def _filled(times_s: Floats) -> Floats:
-    """Missing times filled in, and single wild ones replaced by a neighbour's."""
-    known = np.flatnonzero(np.isfinite(times_s))
+    """Missing times, and single wild ones, replaced by what their neighbours imply."""
+    usable = np.abs(times_s) < 1e13
+    times_s = np.where(usable, times_s, np.nan)
+    before, after = np.abs(times_s[1:-1] - times_s[:-2]), np.abs(times_s[2:] - times_s[1:-1])
+    usable[1:-1] &= ~(np.minimum(before, after) > 4 * np.abs(times_s[2:] - times_s[:-2]))
+    if len(times_s) > 2 and times_s[0] == 0 and times_s[1] > 1e6:  # the clock was not yet read
+        times_s[0] = times_s[1] - max(0, min(times_s[2] - times_s[1], 1))
+    known = np.flatnonzero(usable)
     if not len(known):
         return np.zeros_like(times_s)
-    filled = np.interp(np.arange(len(times_s)), known, times_s[known])
-    if len(filled) > 3:
-        filled[1:-1] = np.median([filled[:-2], filled[1:-1], filled[2:]], axis=0)
-        if filled[0] == 0 and filled[1] > 1e6:  # written before the clock was read
-            filled[0] = filled[1]
-    return filled
+    return np.interp(np.arange(len(times_s)), known, times_s[known])
 
 
 def _survey(
@@ -177,7 +184,7 @@ def _survey(
         gaps += [Gap(first + r, n) for r, n in found if start <= first + r < start + stretch]
         own = lateness[start - first :][:stretch]
         windows = own[: len(own) // window * window].reshape(-1, window)
-        levels.append(np.quantile(windows, 0.25, axis=1) if len(windows) else np.empty(0))
+        levels.append(windows.min(axis=1))
         least += [least_loss(jitter_of(lateness, window))] * len(windows)
 
     level = np.concatenate(levels)

@@ -1,0 +1,58 @@
+"""earlight export"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from earlight.cli.options import Mains, Rate, warn
+from earlight.errors import SettingsError
+
+
+def export(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Any file that Earlight reads.")],
+    out: Annotated[
+        Path | None,
+        typer.Argument(metavar="[OUT]", help="A .csv file, or a BIDS folder.  [default: FILE.csv]"),
+    ] = None,
+    kind: Annotated[
+        str | None,
+        typer.Option("--format", metavar="csv|bids", help="[default: by the name of OUT]"),
+    ] = None,
+    subject: Annotated[str, typer.Option(metavar="LABEL", help="The BIDS subject.")] = "01",
+    task: Annotated[str, typer.Option(metavar="LABEL", help="The BIDS task.")] = "ssvep",
+    mains: Mains = None,
+    rate: Rate = None,
+) -> None:
+    """Write a recording as CSV or BIDS. Nothing is overwritten."""
+    from earlight.cli.progress import Bar, scan_with_progress
+    from earlight.recording.export_bids import export_bids
+    from earlight.recording.export_csv import export_csv
+    from earlight.storage import unused_path
+
+    kind = _kind(kind, out)
+    if mains not in (None, 50, 60):
+        raise SettingsError(f"--mains is {mains:g}. Give 50 or 60.")
+    with scan_with_progress(file, rate, any_rate=True) as source, Bar("Writing") as bar:
+        for notice in source.contents.notices:
+            warn(notice)
+        if kind == "bids":
+            written = export_bids(source, out or file.parent / "bids", subject, task, mains, bar)
+        else:
+            written = out or unused_path(file.with_suffix(".csv"))
+            if written.is_dir():
+                written = unused_path(written / f"{file.stem}.csv")
+            export_csv(source, written, bar)
+    print(f"Wrote {written}")
+
+
+def _kind(given: str | None, out: Path | None) -> str:
+    if given is None:
+        if out is None or out.suffix.lower() == ".csv":
+            return "csv"
+        if out.is_dir() or not out.suffix:
+            return "bids"
+        raise SettingsError(f"Cannot tell the format of {out}. End it in .csv, or give --format.")
+    if given.strip().lower() not in ("csv", "bids"):
+        raise SettingsError(f"There is no format {given}. Choose csv or bids.")
+    return given.strip().lower()

@@ -1,0 +1,95 @@
+"""earlight replay"""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from earlight.cli import options
+from earlight.cli.drive_options import Mute, RoomOption
+from earlight.errors import SettingsError
+
+if TYPE_CHECKING:
+    from earlight.settings import Settings
+    from earlight.sources.files import FileSource
+
+MAX_SPEED = 1000
+
+
+def replay(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A recording, ours or another's.")],
+    speed: Annotated[
+        float, options.number_option("--speed", "TIMES", "2 plays it twice as fast.")
+    ] = 1.0,
+    room: RoomOption = None,
+    freqs: options.Freqs = None,
+    channels: options.Channels = None,
+    mains: options.Mains = None,
+    preset: options.Preset = "default",
+    method: options.Method = None,
+    window: options.Window = None,
+    settings_file: options.SettingsFile = None,
+    rate: options.Rate = None,
+    headless: options.Headless = False,
+    mute: Mute = False,
+    as_json: options.Json = False,
+) -> None:
+    """Play a recording through the decoder, with the settings of the live run.
+
+    Options change those settings. With --json it prints the commands at once, with no window.
+    """
+    from earlight.cli.progress import scan_with_progress
+    from earlight.driving.replay import show_replay
+    from earlight.settings import Settings, load_settings
+    from earlight.tomlfiles import validate
+
+    if not 0 < speed <= MAX_SPEED:
+        raise SettingsError(f"--speed is {speed:g}. Give a number above 0, up to {MAX_SPEED}.")
+    chosen = options.settings_from(
+        preset,
+        [settings_file],
+        freqs=freqs,
+        channels=channels,
+        mains_hz=mains,
+        method=method,
+        window_s=window,
+    ).model_dump(exclude_unset=True)
+    with scan_with_progress(file, rate) as source:
+        recorded = validate(Settings, source.contents.settings or {}, f"The settings in {file}")
+        layers = recorded.model_dump()
+        for name, table in chosen.items():
+            layers[name] = layers[name] | table if isinstance(table, dict) else table
+        settings = load_settings(flags=layers)
+        if as_json:
+            as_recorded = bool(source.contents.settings) and settings == recorded and not rate
+            _print_commands(source, settings, as_recorded)
+        else:
+            show_replay(
+                source, settings, file.name, room=room, speed=speed, headless=headless, mute=mute
+            )
+
+
+def _print_commands(source: "FileSource", settings: "Settings", as_recorded: bool) -> None:
+    from earlight.cli.progress import with_progress
+    from earlight.driving.replay import replay_decoder
+    from earlight.events import Command
+    from earlight.loop import events
+    from earlight.recording.commands import recorded_commands
+    from earlight.stream import Notice
+
+    given = []
+    with with_progress(source) as shown:
+        for event in events(shown, replay_decoder(settings, source.info)):
+            if isinstance(event, Notice):
+                options.warn(event.text)
+            elif isinstance(event, Command):
+                given.append((event.index, event.target))
+                line = {"time": round(event.time_s, 4), "freq": event.freq_hz}
+                print(json.dumps(line | {"target": event.target, "action": event.action}))
+    live = recorded_commands(source.contents.annotations)
+    if as_recorded and live and not set(live) <= set(given):
+        options.warn(
+            f"{len(set(live) - set(given))} of the live run's {len(live)} commands did not recur. "
+            "The run may have used another decoder, or another version of Earlight."
+        )
