@@ -1,0 +1,1 @@
+"""Flickering targets on a screen, locked to its frames."""
