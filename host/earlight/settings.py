@@ -16,12 +16,31 @@ Move = Literal["forward", "right", "left", "back", "wait"]
 Colours = Literal["green-blue", "green-red", "white"]
 
 
+def _not_newer(version: object) -> object:
+    if isinstance(version, int) and version > 1:
+        raise ValueError("this is from a newer Earlight. Upgrade Earlight")
+    return version
+
+
+Version1 = Annotated[Literal[1], BeforeValidator(_not_newer)]
+
+
+class SpatialModel(Table):
+    """What `earlight fit --train` learns. Each filter has a weight for each of `channels`."""
+
+    kind: Literal["max-snr", "trca", "ecca"]
+    filters: tuple[tuple[float, ...], ...] = Field(min_length=1, max_length=16)
+
+
 class DecoderSettings(Table):
     freqs_hz: tuple[Annotated[float, Field(ge=1)], ...] = Field(
         default=(31.0, 32.0), min_length=1, max_length=40
     )
     channels: tuple[str, ...] | None = Field(default=None, min_length=1)
     """None takes every EEG channel."""
+    reference: str | None = None
+    """One of the channels, to subtract from the others. None keeps the amplifier's own."""
+    model: SpatialModel | None = None
     mains_hz: Literal[50, 60] | None = None
     """None finds the line in the signal."""
     method: Annotated[Method, _AnyCase] = "coherent"
@@ -48,6 +67,20 @@ class DecoderSettings(Table):
             raise ValueError("the coherent method needs a step_s of 0.5 or less")
         return self
 
+    @model_validator(mode="after")
+    def _montage_fits(self) -> Self:
+        if self.model is None:
+            return self
+        if self.reference is not None:
+            raise ValueError("a model includes its reference; remove the reference or the model")
+        for weights in self.model.filters:
+            if len(weights) != len(self.channels or ()) or not any(weights):
+                raise ValueError(
+                    "each of the model's filters needs one weight for each of channels, not all "
+                    "0; remove the model, or run earlight fit --train again"
+                )
+        return self
+
 
 class LightSettings(Table):
     colours: Annotated[Colours, _AnyCase] = "green-blue"
@@ -69,7 +102,7 @@ class RobotSettings(Table):
 
 
 class Settings(Table):
-    version: Literal[1] = 1
+    version: Version1 = 1
     decoder: DecoderSettings = DecoderSettings()
     light: LightSettings = LightSettings()
     robot: RobotSettings = RobotSettings()
@@ -79,6 +112,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     "default": {},
     "thesis": {"decoder": {"method": "tmsi", "window_s": 4.0, "step_s": 0.25, "agree_steps": 4}},
 }
+_FITTED_TO = {"channels": {"reference", "model"}, "freqs_hz": {"model"}}
 
 
 def load_settings(
@@ -93,15 +127,33 @@ def load_settings(
     for path in files:
         layer = read_toml(path)
         validate(Settings, layer, path)
-        values = _overlay(values, layer)
-    return validate(Settings, _overlay(values, flags or {}), "Options")
+        values = overlay(values, layer)
+    return validate(Settings, overlay(values, flags or {}), "Options")
+
+
+def overlay(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
+    """Lay settings over others. What was fitted to channels or targets goes when they change."""
+    upper = _overlay({}, above).get("decoder", {})
+    merged, lower = _overlay(below, above), below.get("decoder", {})
+    for key, fitted in _FITTED_TO.items():
+        if upper.get(key) and lower.get(key) and _spelt(upper[key]) != _spelt(lower[key]):
+            for name in fitted - upper.keys():
+                merged["decoder"].pop(name, None)
+    for name, other in (("reference", "model"), ("model", "reference")):
+        if name in upper and other not in upper:
+            merged["decoder"].pop(other, None)
+    return merged
+
+
+def _spelt(values: Sequence[object]) -> list[object]:
+    return [value.casefold() if isinstance(value, str) else value for value in values]
 
 
 def _overlay(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
     merged = dict(below)
     for key, value in above.items():
         if isinstance(value, Mapping):
-            merged[plain_key(key)] = _overlay(merged.get(plain_key(key), {}), value)
+            merged[plain_key(key)] = _overlay(merged.get(plain_key(key)) or {}, value)
         elif value is not None:
             merged[plain_key(key)] = value
     return merged
