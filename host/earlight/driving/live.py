@@ -21,6 +21,9 @@ from earlight.settings import Settings
 from earlight.sim.pilot import Pilot
 from earlight.stream import Block, Notice
 
+# The decoder must hear the wearer in the dark first, to tell a response from interference.
+WARM_UP_S = 6.0
+
 
 @dataclass(frozen=True)
 class LiveOptions:
@@ -46,7 +49,8 @@ class LiveSession(Session):
 
     def request(self, mode: Mode) -> None:
         control = self.control
-        if control is None:
+        if control is None or not self.is_warm:
+            self.starts_itself = mode is Mode.DRIVING
             return
         if control.mode is Mode.STOPPED and mode is Mode.DRIVING and self.run.state.reached_goal:
             self.request_new_run()
@@ -60,7 +64,7 @@ class LiveSession(Session):
             rig = stack.enter_context(open_rig(self.options.rig))
             info = rig.source.info
             control = Control(SsvepDecoder(self.settings.decoder, info), self.settings, live=True)
-            self._lit = False
+            self._lit = self.is_warm = False
             self.pilot = Pilot(self.options.rest_s) if rig.wearer else None
             # The lights come first, and go dark before anything slow is closed.
             listeners: list[Listener] = [partial(self._direct, rig, stop)]
@@ -76,27 +80,33 @@ class LiveSession(Session):
                 self.recording, self.is_recording = self._recorder.path, True
                 listeners.append(self._recorder)
             stack.callback(rig.lights.dark)
-            if self.starts_itself:
-                control.request(Mode.DRIVING)
             self._follow(rig.source, control, listeners, stop)
 
     def _direct(self, rig: Rig, stop: threading.Event, event: Event) -> None:
         if isinstance(event, ModeChange):
             self._mark(event.index, mode_label(event))
-        if isinstance(event, Block) and self._new_run_wanted:
-            self._new_run_wanted = False
-            self._mark(event.first_index, NEW_RUN)
-            self._new_run()
+        if isinstance(event, Block):
+            self._keep_time(event, stop)
         # With outputs the room is only a picture, and its goal must not cut the wearer off.
         if isinstance(event, Command) and self.run.state.reached_goal and not self.options.outputs:
             self.request(Mode.STOPPED)
             if self.ends_at_goal:
                 stop.set()
-        if isinstance(event, Block) and self.time_s >= self.options.limit_s:
-            stop.set()
         self._set_lights(rig)
         if self.pilot and rig.wearer:
             self.pilot.steer(rig.wearer, self.run.state, self.time_s, self.mode is Mode.DRIVING)
+
+    def _keep_time(self, block: Block, stop: threading.Event) -> None:
+        if not self.is_warm and self.time_s >= WARM_UP_S:
+            self.is_warm = True
+            if self.starts_itself:
+                self.request(Mode.DRIVING)
+        if self._new_run_wanted:
+            self._new_run_wanted = False
+            self._mark(block.first_index, NEW_RUN)
+            self._new_run()
+        if self.time_s >= self.options.limit_s:
+            stop.set()
 
     def _set_lights(self, rig: Rig) -> None:
         # They stay lit while paused, or the wearer could not resume.

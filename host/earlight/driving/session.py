@@ -39,6 +39,8 @@ class Session(ABC):
         self.recording: Path | None = None
         self.is_recording = False
         self.time_s = 0.0
+        self.is_warm = False
+        """Whether enough EEG has been heard to start. Until then a Start is only remembered."""
         self.has_driven = False
         self.starts_itself = False
         self.ends_at_goal = False

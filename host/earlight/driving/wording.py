@@ -43,11 +43,13 @@ def status(session: Session, link: LinkStatus | None, quality: Mapping[str, Qual
 
 
 def _stopped_status(session: Session, quality: Mapping[str, Quality]) -> Status:
+    if not session.is_warm and session.starts_itself:
+        return Status("Starting", "Listening to the resting EEG. The LEDs light in a few seconds.")
     if session.run.state.reached_goal:
         return Status("Goal reached", "The LEDs are dark. Start begins a new run.")
     if session.has_driven:
         return Status("Stopped", "The LEDs are dark, and no command goes out.")
-    if not quality:
+    if not quality or not session.is_warm:
         return Status("Connected", "Checking the electrodes.")
     if any(each.verdict == "bad" for each in quality.values()):
         return Status("Check the electrodes", "Mend those with a cross, then start.")

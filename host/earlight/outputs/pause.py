@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Sequence
 from itertools import pairwise
+from statistics import fmean
 
 from earlight.errors import SettingsError
 from earlight.outputs.robot.motion import Action, actions_for
@@ -81,6 +82,6 @@ class PauseSequence:
         waits_s, others_s = [], []
         for place, ((_, before_s), (_, time_s)) in zip(places[1:], pairwise(heard), strict=True):
             (waits_s if self.steps[place - 1] == WAIT else others_s).append(time_s - before_s)
-        shortest_s = max(SHORTEST_WAIT_S, WAIT_RATIO * max(others_s, default=0))
+        shortest_s = max(SHORTEST_WAIT_S, WAIT_RATIO * fmean(others_s or [0]))
         in_time = max(waits_s + others_s, default=0) <= self._within_s
         return in_time and all(wait_s >= shortest_s for wait_s in waits_s)

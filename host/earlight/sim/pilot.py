@@ -6,6 +6,8 @@ from earlight.sim.wearer import Wearer
 
 REST_AFTER_COMMANDS = 3
 LOOK_AWAY = -1
+# With no command for this long it looks away for a while, as the decoder's warning advises.
+PATIENCE_S, BREAK_S = 30.0, 15.0
 
 
 class Pilot:
@@ -20,16 +22,19 @@ class Pilot:
         self.rested_s = 0.0
         self.commands_at_rest = 0
         self._rest_s = rest_s
+        self._trying_since = 0.0, 0
         self._rest_began: tuple[float, int] | None = None
 
     def steer(self, wearer: Wearer, run: RunState, time_s: float, driving: bool) -> None:
         self._rest(run, time_s)
+        wanted = run.advice if driving and self.follows_route and not self.resting else None
+        if wanted is None or self._trying_since[1] != run.commands:
+            self._trying_since = time_s, run.commands
+        in_a_break = (time_s - self._trying_since[0]) % (PATIENCE_S + BREAK_S) > PATIENCE_S
         if self.held is not None:
             self.looking_at = None if self.held == LOOK_AWAY else self.held
-        elif driving and self.follows_route and not self.resting and run.advice:
-            self.looking_at = list(Action).index(run.advice)
         else:
-            self.looking_at = None
+            self.looking_at = None if wanted is None or in_a_break else list(Action).index(wanted)
         wearer.look_at(self.looking_at)
 
     def _rest(self, run: RunState, time_s: float) -> None:

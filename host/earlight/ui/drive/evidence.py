@@ -130,7 +130,7 @@ class SequenceStrip(QWidget):
         self.done = 0
         self.setFixedHeight(26)
         self.setAccessibleName(", ".join(steps))
-        dots = " At the dots, look away for ten seconds." if "wait" in steps else ""
+        dots = " At the dots, look away for 15 seconds." if "wait" in steps else ""
         self.setToolTip(f"{', '.join(steps).capitalize()}.{dots}")
 
     def show_done(self, done: int) -> None:

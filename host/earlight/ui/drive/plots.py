@@ -121,9 +121,8 @@ class SpectrumCard(theme.Card):
         freqs_hz, density = self._shown = monitor.spectrum
         in_band = (freqs_hz > self._band_hz[0] - 1) & (freqs_hz < self._band_hz[1] + 1)
         if in_band.any():
-            # Amplitude against the noise floor, which always stands at the same height.
-            amplitude = np.sqrt(density[in_band])
-            heights = np.minimum(0.26 * amplitude / np.median(amplitude), _TALLEST)
+            # Power against the noise floor, which always stands at the same height.
+            heights = np.minimum(0.2 * density[in_band] / np.median(density[in_band]), _TALLEST)
             self.curve.setData(freqs_hz[in_band], heights)
 
     def _mark(self, target: int, targets_hz: Sequence[float]) -> Any:
