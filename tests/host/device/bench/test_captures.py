@@ -57,6 +57,7 @@ TABLES = {
         "Bench, Monday\r\n\r\nTime [s];near;far;",
         lambda t, a, b: f"{t:.9f};{a};{b};\r".replace(".", ","),
     ).encode("utf-16"),
+    "remarks": lines("Time [s],near,note,far", lambda t, a, b: f"{t},{a},{'' if a else 'ok'},{b}"),
     "cut short": saleae_csv(NEAR, FAR) + "2.001,",
 }
 
@@ -202,6 +203,7 @@ def test_24_bit_stereo_wav_even_from_a_recorder_that_was_cut_off(tmp_path, state
         ("a.csv", "Time [s],near\n0,1\n2,0\n1,1\n", "line 4: the time goes backward"),
         ("a.csv", "Time [s],near\n0,1\n0,5,0\n", "line 3: more cells"),
         ("a.csv", "Time [s],near\n0,1\ninf,0\n", "line 3"),
+        ("a.csv", "Time [s],near\n# a remark\n#REF!,1\n", "line 3: '#REF!'"),
         ("a.sal", "PK", "Export the raw data"),
         ("a.sr", "PK\3\4", "not a whole sigrok session"),
         ("a.wav", "RIFF1234WAVE", "not a WAV"),

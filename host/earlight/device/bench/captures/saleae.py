@@ -25,6 +25,8 @@ SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9}
 PACKED = re.compile(r"(?i)data ?\[(hex|dec|bin)\w*\]")
 BASES = {"hex": 16, "dec": 10, "bin": 2}
 ISO_TIME = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(?:[.,](\d+))?(.*)")
+# Not a spreadsheet's #N/A or #DIV/0!, which stand where a time has been lost.
+COMMENT = re.compile(r"#(?![A-Z/0#]+[!?]?$)")
 LINES_ABOVE_HEADER = 50
 ROWS_A_READ = 20_000
 
@@ -87,8 +89,11 @@ def read_saleae(path: Path, rate_hz: float | None = None) -> list[Signal]:
         reader = csv.reader(chain(top[skipped:], lines), delimiter=delimiter, skipinitialspace=True)
         rows = ((skipped + reader.line_num, row) for row in reader if _holds_data(row, header))
         try:
-            while batch := list(islice(rows, ROWS_A_READ)):
+            batch = list(islice(rows, ROWS_A_READ))
+            channels = [one for one in channels if not _is_remarks(one, batch)] or channels
+            while batch:
                 _add_rows(path, batch, len(header), clocks, channels)
+                batch = list(islice(rows, ROWS_A_READ))
         except csv.Error as error:
             line = skipped + reader.line_num
             raise FileError(f"{path}, line {line}: {error}. Export the capture again.") from error
@@ -96,7 +101,15 @@ def read_saleae(path: Path, rate_hz: float | None = None) -> list[Signal]:
 
 
 def _holds_data(row: list[str], header: list[str]) -> bool:
-    return bool("".join(row).strip()) and not row[0].startswith("#") and row != header
+    return bool("".join(row).strip()) and not COMMENT.match(row[0]) and row != header
+
+
+def _is_remarks(channel: _Channel, batch: list[tuple[int, list[str]]]) -> bool:
+    """Whether the column holds words and never a level, as one added in a spreadsheet does."""
+    cells = {row[channel.column].strip().lower() for _, row in batch if channel.column < len(row)}
+    cells -= {"", "x"}
+    is_level = re.compile(r"[-+.,\d\N{MINUS SIGN}]|true|false").match
+    return bool(cells) and not channel.base and not any(map(is_level, cells))
 
 
 def _find_header(path: Path, top: list[str]) -> tuple[int, str, list[str]]:

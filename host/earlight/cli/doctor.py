@@ -1,0 +1,109 @@
+"""earlight doctor: find what is wrong, and say how to mend it."""
+
+import json
+import sys
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from earlight.cli import options
+from earlight.cli.rig_options import (
+    AllowBelow30,
+    BoardOption,
+    Stimulator,
+    confirm_flicker,
+    rig_options,
+)
+from earlight.errors import DeviceError, FileError
+
+if TYPE_CHECKING:
+    from earlight.device.doctor.finding import Finding
+    from earlight.rig import RigOptions
+    from earlight.settings import Settings
+
+COLOURS = {"pass": "green", "warn": "yellow", "fail": "red", "skip": None}
+
+
+def doctor(
+    board: BoardOption = None,
+    stimulator: Stimulator = None,
+    channels: Annotated[
+        str | None,
+        typer.Option("--channels", metavar="NAME,NAME", help="Inputs.  [default: TP9,TP10]"),
+    ] = None,
+    leds_covered: Annotated[
+        bool,
+        typer.Option(
+            "--leds-covered",
+            help="Flicker the LEDs, which you have covered, and look for their current in the "
+            "EEG. Takes one or two minutes.",
+        ),
+    ] = False,
+    freqs: options.Freqs = None,
+    allow_below_30_hz: AllowBelow30 = False,
+    settings_file: options.SettingsFile = None,
+    as_json: options.Json = False,
+) -> None:
+    """Check the computer, the boards and the electrodes, and name the mend for each failure.
+
+    With --board none, only the computer. Exits with 1 if a check fails.
+    """
+    from earlight.device.light_rules import check_flicker
+    from earlight.sources.board import DEFAULT_CHANNELS, Sampling
+
+    settings = options.settings_from(
+        files=[settings_file], freqs=freqs, channels=channels, allow_below_30_hz=allow_below_30_hz
+    )
+    inputs = Sampling(channels=settings.decoder.channels or DEFAULT_CHANNELS).channels
+    if leds_covered:
+        check_flicker(settings.decoder.freqs_hz, settings.light)
+    rig = rig_options(board, stimulator, channels=inputs, real_time=False)
+
+    checks: list[dict[str, str]] = []
+    for part, finding in _findings(rig, inputs, settings, leds_covered):
+        if not as_json:
+            _show(part if not checks or checks[-1]["part"] != part.lower() else None, finding)
+        checks.append({"part": part.lower()} | asdict(finding))
+    results = [check["result"] for check in checks]
+    if as_json:
+        print(json.dumps({"checks": checks, "passed": "fail" not in results}))
+    else:
+        print(f"\nFailures: {results.count('fail')}. Warnings: {results.count('warn')}.")
+    if "fail" in results:
+        raise typer.Exit(1)
+
+
+def _findings(
+    rig: "RigOptions", inputs: tuple[str, ...], settings: "Settings", leds_covered: bool
+) -> Iterator[tuple[str, "Finding"]]:
+    from earlight.device.doctor import leak
+    from earlight.device.doctor.boards import check_boards
+    from earlight.device.doctor.computer import check_computer
+    from earlight.device.doctor.finding import Finding
+    from earlight.rig import open_rig
+
+    yield from (("Computer", finding) for finding in check_computer())
+    yield from check_boards(rig.board, rig.stimulator, inputs)
+    if leds_covered:
+        confirm_flicker(rig)
+        if sys.stderr.isatty():
+            print("\nListening with the LEDs covered. Keep still for a minute.", file=sys.stderr)
+        try:
+            with open_rig(rig) as opened:
+                finding = leak.check_leak(opened, settings)
+        except (DeviceError, FileError) as error:
+            finding = Finding.of_text(leak.NAME, "fail", error)
+        yield "System", finding
+
+
+def _show(heading: str | None, finding: "Finding") -> None:
+    from earlight.device.bench.results import printable
+
+    if heading:
+        typer.secho(heading, bold=True)
+    result = typer.style(finding.result, fg=COLOURS[finding.result], bold=finding.result == "fail")
+    typer.echo(f"  {result}  {finding.name:<15} {printable(finding.detail)}")
+    if finding.mend:
+        typer.echo(f"{'':24}{printable(finding.mend)}")

@@ -1,0 +1,1 @@
+"""Checks of the computer and the boards, each failure with its mend."""

@@ -1,0 +1,39 @@
+import numpy as np
+import pytest
+
+from earlight.device.bench.crystal import fit_crystal
+from earlight.device.bench.live import Step, run_bench
+from earlight.device.board import Board, ClockReading
+from earlight.errors import DeviceError
+from earlight.settings import LightSettings
+from earlight.sim.board import VirtualBoard
+
+
+def readings(fast_ppm, jitter_s):
+    host_s = np.linspace(1e6, 1e6 + 10, 24)
+    board_s = (host_s - 1e6) * (1 + fast_ppm * 1e-6)
+    board_s += np.random.default_rng(0).normal(0, jitter_s, len(host_s))
+    return [ClockReading(*pair, 0.002) for pair in zip(host_s, board_s, strict=True)]
+
+
+def test_the_crystal_is_corrected_only_by_what_the_link_can_show():
+    clear, blurred = fit_crystal(readings(400, 0.0003)), fit_crystal(readings(30, 0.02))
+    assert clear.host_s_per_board_s == pytest.approx(1 - 400e-6, abs=3e-6 * clear.error_ppm)
+    assert clear.error_ppm < 30
+    assert blurred.host_s_per_board_s == 1
+
+
+def test_the_stop_button_ends_the_test_in_the_dark():
+    with VirtualBoard() as virtual, Board(virtual.link()) as board:
+        pressed = []
+
+        def press_once_lit():
+            if virtual.lit() and not pressed:
+                pressed.append(True)
+                virtual.press_button()
+
+        virtual.on_sleep.append(press_once_lit)
+        with pytest.raises(DeviceError, match="button"):
+            run_bench(board, [Step(0, 31), Step(1, 32)], LightSettings(), "loop-back", 1, 0.01)
+        assert pressed
+        assert not virtual.lit()
