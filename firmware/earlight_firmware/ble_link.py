@@ -75,9 +75,11 @@ class BleLink:
 
     def write(self, data: memoryview) -> int:
         taken = 0
-        while taken < len(data) and self._has_room():
+        while taken < len(data) and self._has_room() and self._trusted:
             packet = data[taken : taken + self._packet_bytes]
-            if not self._notify(packet):
+            try:
+                self._notify(packet)
+            except (OSError, MemoryError):
                 break
             self._sent = (self._sent + 1) & 0xFF
             taken += len(packet)
@@ -97,8 +99,8 @@ class BleLink:
 
     def close(self) -> None:
         # Not active(False): that waits for the radio, while the watchdog runs.
-        self._radio.irq(None)
-        self._radio.gap_advertise(None)
+        self._radio.irq(None)  # pyright: ignore[reportArgumentType]
+        self._radio.gap_advertise(None)  # pyright: ignore[reportArgumentType]
         self._drop()
 
     def _admit(self, gate: Gate, data: bytes) -> bytes:
@@ -113,7 +115,7 @@ class BleLink:
             self._heard_ms = time.ticks_ms()
             self._trusted = gate is self._gate
         if answer:
-            self._radio.gatts_notify(self._handle, self._outbox, answer)
+            self._notify(answer)
         if gate.records != records:
             self._received = gate.received
             # A window that stays full has lost its count; only a new connection mends that.
@@ -124,15 +126,10 @@ class BleLink:
     def _has_room(self) -> bool:
         return (self._sent - self._received) & 0xFF < self._window
 
-    def _notify(self, packet: memoryview) -> bool:
+    def _notify(self, packet: bytes | memoryview) -> None:
         handle = self._handle
-        if handle is None or not self._trusted:
-            return False
-        try:
-            self._radio.gatts_notify(handle, self._outbox, packet)
-        except (OSError, MemoryError):
-            return False
-        return True
+        if handle is not None:
+            self._radio.gatts_notify(handle, self._outbox, packet)  # pyright: ignore[reportCallIssue]
 
     def _drop(self) -> None:
         self._gate, self._trusted = None, False
@@ -145,10 +142,11 @@ class BleLink:
             return
         name = auth.name_for(self._settings.key).encode()
         self._radio.config(gap_name=name)
+        service = bytes(bluetooth.UUID(gatt.SERVICE))  # pyright: ignore[reportArgumentType]
         self._radio.gap_advertise(
             _ADVERTISING_INTERVAL_US,
             _advertised(_AD_FLAGS, _DISCOVERABLE_LE_ONLY) + _advertised(_AD_NAME, name),
-            resp_data=_advertised(_AD_SERVICES, bytes(bluetooth.UUID(gatt.SERVICE))),
+            resp_data=_advertised(_AD_SERVICES, service),
         )
 
     def _on_event(self, event: int, data: tuple) -> None:

@@ -54,10 +54,7 @@ def pair(
     else:
         paired = handover.pair_by_code(typer.prompt("Code") if code == "-" else code, chosen)
     print(f"Paired with {paired.name}, as the {paired.role}.")
-    if paired.role == "headset":
-        print("When no board is on USB, every command now finds it by Bluetooth.")
-    else:
-        print("To use it by Bluetooth, add: --stimulator ble")
+    print(f"When no {paired.role} is on USB, commands now find this one by Bluetooth.")
     if code is None:
         print("For another computer, run: earlight pair --show-code")
 

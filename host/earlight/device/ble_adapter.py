@@ -24,7 +24,11 @@ Result = TypeVar("Result")
 
 # Anyone can advertise any text, so only names of our own form reach the terminal.
 BOARD_NAME = re.compile(rf"{NAME_PREFIX}[0-9A-F]{{6}}")
-BLUETOOTH_ERRORS = (BleakError, OSError, EOFError)
+BLUETOOTH_ERRORS: tuple[type[Exception], ...] = (BleakError, OSError, EOFError)
+if sys.platform == "linux":  # bleak lets these through
+    from dbus_fast.errors import AuthError, DBusError
+
+    BLUETOOTH_ERRORS += (AuthError, DBusError)
 MENDS = {
     "linux": "Check that there is an adapter, then run: "
     "sudo systemctl start bluetooth; bluetoothctl power on",
@@ -32,10 +36,6 @@ MENDS = {
     "Privacy & Security, Bluetooth.",
     "win32": "Switch it on in Settings, Bluetooth & devices.",
 }
-
-
-class NoBluetoothError(DeviceError):
-    """The computer's own Bluetooth is absent, off or forbidden."""
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,7 @@ def _explained() -> Iterator[None]:
     except BLUETOOTH_ERRORS as error:
         no_service = isinstance(error, FileNotFoundError | ConnectionRefusedError)
         cause = "its service is not running" if no_service else cause_of(error)
-        raise NoBluetoothError(
+        raise DeviceError(
             f"This computer's Bluetooth cannot be used: {cause}. "
             + MENDS.get(sys.platform, "Switch it on.")
         ) from error

@@ -123,6 +123,8 @@ class Connection:
                 self._receipted = self._received
                 await self._write(session.seal(self._received & 0xFF, payload))
         except BLUETOOTH_ERRORS:
+            pass
+        finally:
             self._on_loss()
 
     async def _write(self, data: bytes) -> None:

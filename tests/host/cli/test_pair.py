@@ -3,6 +3,8 @@
 import io
 import json
 import re
+import subprocess
+import sys
 from types import SimpleNamespace
 
 import pytest
@@ -132,3 +134,12 @@ def test_a_computer_with_no_bluetooth_says_so(earlight, computer, monkeypatch, e
     result = earlight("scan", "--json")
     assert (result.code, result.out) == (1, "")
     assert f"Bluetooth cannot be used: {cause}. " in result.err
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only BlueZ can be pointed at nothing")
+def test_the_real_back_end_with_no_service_gives_one_line(tmp_path, monkeypatch):
+    monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", f"unix:path={tmp_path}/no-bus")
+    command = [sys.executable, "-m", "earlight", "scan"]
+    result = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert result.returncode == 1
+    assert re.fullmatch(r"earlight: .*service is not running.*systemctl.*\n", result.stderr)

@@ -23,7 +23,7 @@ Say = Callable[[str], None]
 def install(repl: SerialTransport, say: Say) -> None:
     """Touches main.py and the package's folder only. The settings file holds the pairing."""
     _require_pico(repl)
-    files = compile_package(repl.eval("sys.implementation._mpy"))
+    files = compile_package(int(repl.eval("sys.implementation._mpy")))
     _set_main_aside(repl, say)
     if not repl.fs_exists(PACKAGE):
         repl.fs_mkdir(PACKAGE)
