@@ -54,14 +54,13 @@ def _serve(commands: Commands, usb: UsbLink) -> None:
     while cable.alive or not usb.knocked:
         time.sleep_ms(dither.around(_PASS_MS))
         commands.watchdog.feed()
-        now_ms = time.ticks_ms()
-        darkened = commands.stimulator.watch(now_ms)
+        darkened = commands.stimulator.watch()
         for session in commands.sessions:
-            darkened |= _attend(commands, session, now_ms)
-        if time.ticks_diff(now_ms, check_ms) >= 0:
-            check_ms = time.ticks_add(now_ms, dither.around(_CHECK_MS))
+            darkened |= _attend(commands, session)
+        if time.ticks_diff(time.ticks_ms(), check_ms) >= 0:
+            check_ms = time.ticks_add(time.ticks_ms(), dither.around(_CHECK_MS))
             commands.power.measure()
-            commands.headset.watch(now_ms)
+            commands.headset.watch()
         commands.headset.send_samples()
         _send_records(commands)
         for session in commands.sessions:
@@ -70,15 +69,15 @@ def _serve(commands: Commands, usb: UsbLink) -> None:
             session.flush()
 
 
-def _attend(commands: Commands, session: Session, now_ms: int) -> bool:
+def _attend(commands: Commands, session: Session) -> bool:
     """Answer what a host has sent. True if it has gone, and its light with it."""
-    frames = session.listen(now_ms)
+    frames = session.listen()
     darkened = False
     if not session.alive:
         darkened = commands.stimulator.release(session)
         commands.end_capture(session)
     for frame in frames:
-        session.answer(frame, now_ms)
+        session.answer(frame)
         commands.watchdog.feed()
     return darkened
 

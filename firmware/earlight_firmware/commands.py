@@ -81,9 +81,9 @@ class Commands:
             self.probe_owner = None
 
     def _hello(self, session: Session, payload: bytes) -> bytes:
+        # Whoever says hello does not know what is lit, and its keep-alives must not prolong that.
+        self.stimulator.release(session)
         if payload[0]:
-            # A new program's keep-alives must not prolong the light of one that was killed.
-            self.stimulator.release(session)
             self.stimulator.rearm()
         gc.collect()
         facts = {
@@ -137,6 +137,7 @@ class Commands:
             self.watchdog.arm()
 
     def _bye(self, session: Session, _payload: bytes) -> None:
+        self.stimulator.release(session)
         self.headset.release(session)
         session.alive = False
 

@@ -24,7 +24,7 @@ class Headset:
         self._settings, self._power = settings, power
         self._owner: Session | None = None
         self._connection = 0
-        self._wanted_ms = 0
+        self._wanted_ms = time.ticks_ms()
         self._request = b""
         self._mode = Mode.SHORTED
         self._rate_and_gain = (0, 0)
@@ -67,16 +67,16 @@ class Headset:
             if packet:
                 owner.send(Kind.SAMPLES, packet)
 
-    def watch(self, now_ms: int) -> None:
+    def watch(self) -> None:
         if self._owner is None:
             return
         if self._owner.alive:
-            self._wanted_ms = now_ms
+            self._wanted_ms = time.ticks_ms()
         if touches_wearer(self._mode) and self._unsafe(self._owner):
             self.stop(Refusal.USB_POWER)
         elif self.sampler.silent_us() > _SILENT_ADC_US:
             self.stop(Refusal.ADC_FAULT)
-        elif time.ticks_diff(now_ms, self._wanted_ms) > _WAIT_FOR_HOST_MS:
+        elif time.ticks_diff(time.ticks_ms(), self._wanted_ms) > _WAIT_FOR_HOST_MS:
             self.stop()
 
     def _check_allowed(self, session: Session, rate_hz: int, inputs: int, mode: int) -> None:

@@ -19,8 +19,8 @@ class Lights:
         self.state = Light.DARK
         self._machines: list[rp2.StateMachine] = []
         self._program = None
-        self._flash_ends_ms = 0
-        self._recent_flashes: list[tuple[int, int]] = []  # (target, ticks_ms)
+        self._flash_ends_ms = time.ticks_ms()
+        self._recent_flashes: list[tuple] = []  # (target, ticks_ms)
         self.dark()
 
     def flicker(self, first: Colour, second: Colour, freqs_uhz: tuple, opt_in: bool) -> None:
@@ -69,20 +69,22 @@ class Lights:
             self._program = None
         self.state = Light.DARK
 
-    def tidy(self, now_ms: int) -> None:
+    def tidy(self) -> None:
+        now_ms = time.ticks_ms()
         if self.state == Light.FLASH and time.ticks_diff(now_ms, self._flash_ends_ms) > 0:
             self.dark()
         if self._recent_flashes and time.ticks_diff(now_ms, self._recent_flashes[0][1]) >= 1000:
             self._recent_flashes.pop(0)
 
-    def _run(self, program: "pio_programs.Callable", clocks_hz: list[int]) -> None:
+    def _run(self, program: "pio_programs.Program", clocks_hz: list[int]) -> None:
         self.dark()
         self._program = program
         for target, clock_hz in enumerate(clocks_hz):
             if clock_hz:
                 base = machine.Pin(pins.TARGETS[target][0])
-                number = 4 * _BLOCK + target
-                self._machines.append(rp2.StateMachine(number, program, clock_hz, set_base=base))
+                self._machines.append(
+                    rp2.StateMachine(4 * _BLOCK + target, program, freq=clock_hz, set_base=base)
+                )
         for state_machine in self._machines:
             state_machine.active(1)
 

@@ -11,7 +11,7 @@ import rp2
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from typing import Any as Program
 
     from rp2.asm_pio import jmp, label, pins, set, wrap_target, y, y_dec
 
@@ -23,11 +23,11 @@ _MAX_INSTRUCTION_CYCLES = 32
 HALF_CYCLES = 1 + _PULSES * _PULSE_CYCLES  # the 1 loads the pulse counter
 
 
-def flicker(first: Colour, second: Colour) -> "Callable":
+def flicker(first: Colour, second: Colour) -> "Program":
     return _assemble((_pulse(first), _pulse(second)), once=False)
 
 
-def flash(colour: Colour) -> "Callable":
+def flash(colour: Colour) -> "Program":
     """One half-cycle, then dark for good, whatever becomes of Python."""
     return _assemble((_pulse(colour),), once=True)
 
@@ -46,10 +46,11 @@ def _pulse(colour: Colour) -> list[tuple[int, int]]:
     return steps
 
 
-def _assemble(halves: tuple, once: bool) -> "Callable":
+def _assemble(halves: tuple, once: bool) -> "Program":
     last_pulse = _PULSES - 1
 
-    @rp2.asm_pio(set_init=(rp2.PIO.OUT_LOW,) * 3)
+    # MicroPython wants a tuple here, whatever its stubs say.
+    @rp2.asm_pio(set_init=(rp2.PIO.OUT_LOW,) * 3)  # pyright: ignore[reportArgumentType]
     def program() -> None:
         for half, steps in enumerate(halves):
             set(y, last_pulse)

@@ -17,7 +17,7 @@ _COUNT_MASK = (1 << 29) - 1
 
 class Probe:
     def __init__(self) -> None:
-        self._ticks_us = array("i", bytes(4 * _SLOTS))
+        self._ticks_us: array = array("i", bytes(4 * _SLOTS))
         self._levels = array("H", bytes(2 * _SLOTS))
         self._numbers = array("i", bytes(4 * _SLOTS))
         self._head = self._tail = self._count = 0
@@ -30,13 +30,13 @@ class Probe:
         if rate_hz == 0:
             pin = machine.Pin(pins.LOOP_BACK, machine.Pin.IN)
             both = machine.Pin.IRQ_RISING | machine.Pin.IRQ_FALLING
-            pin.irq(lambda pin: self.store(time.ticks_us(), pin.value() * 0xFFFF), both, hard=True)
+            pin.irq(lambda pin: self.store(pin.value() * 0xFFFF), both, hard=True)
             self._stop = lambda: pin.irq(None)
         elif protocol.MIN_CAPTURE_HZ <= rate_hz <= protocol.MAX_CAPTURE_HZ:
             adc = machine.ADC(machine.Pin(pins.PHOTODIODE))
 
             def on_tick(_timer: object) -> None:
-                self.store(time.ticks_us(), adc.read_u16())
+                self.store(adc.read_u16())
 
             self._stop = machine.Timer(-1, freq=rate_hz, callback=on_tick, hard=True).deinit
         else:
@@ -48,12 +48,12 @@ class Probe:
             self._stop = None
         self._tail = self._head
 
-    def store(self, now_us: int, level: int) -> None:
+    def store(self, level: int) -> None:
         """Runs in a hard interrupt. When the ring is full, records keep their numbers."""
         head = self._head
         following = (head + 1) % _SLOTS
         if following != self._tail:
-            self._ticks_us[head] = now_us
+            self._ticks_us[head] = time.ticks_us()
             self._levels[head] = level
             self._numbers[head] = self._count
             self._head = following

@@ -22,11 +22,12 @@ class Sampler:
         # Many small buffers, since the heap may have no large piece left.
         self._frames = [bytearray(STATUS_BYTES + 3 * adc.channels) for _ in range(SLOTS)]
         self._counts = array("i", bytes(4 * SLOTS))
-        self._ticks_us = array("i", bytes(4 * SLOTS))
+        self._ticks_us: array = array("i", bytes(4 * SLOTS))
         self._offsets: list[int] = []
         self._head = self._tail = 0  # only the interrupt moves the head
         self._count = self._index = 0
-        self._converted_us = self._on_time_us = self._period_us_x64 = 0
+        self._converted_us = self._on_time_us = time.ticks_us()
+        self._period_us_x64 = 0
         self._stored_any = False
         self._typical_packet = self._packet_samples = 1
         self._dither = Dither()

@@ -42,7 +42,7 @@ class Session:
         self.alive = False
         """The host has spoken within the lease."""
         self._carry_out = carry_out
-        self._heard_ms = 0
+        self._heard_ms = time.ticks_ms()
         self._forget()
 
     def _forget(self) -> None:
@@ -52,23 +52,23 @@ class Session:
         self._sequence = 0  # no command has this number
         self._reply = b""
 
-    def listen(self, now_ms: int) -> list[Frame]:
+    def listen(self) -> list[Frame]:
         """What has arrived. Afterwards `alive` is false if the host has gone or changed."""
         data = self.link.read()
         if self.link.connection() != self.connection:
             self.connection = self.link.connection()
             self._forget()
-        if self.alive and time.ticks_diff(now_ms, self._heard_ms) > protocol.LEASE_MS:
+        if self.alive and time.ticks_diff(time.ticks_ms(), self._heard_ms) > protocol.LEASE_MS:
             self.alive = False
         return self._parser.feed(data) if data else []
 
-    def answer(self, frame: Frame, now_ms: int) -> None:
+    def answer(self, frame: Frame) -> None:
         if frame.kind >= Kind.DONE:
             return  # our own words, echoed by a port that is not yet in raw mode
         if frame.version != protocol.VERSION:
             self.send(Kind.REFUSED, RefusalError(Refusal.VERSION).payload())
             return
-        self.alive, self._heard_ms = True, now_ms
+        self.alive, self._heard_ms = True, time.ticks_ms()
         if frame.kind == Kind.KEEP_ALIVE:
             self.send(Kind.REPORT, self._carry_out(self, frame))
             return

@@ -62,9 +62,9 @@ class Stimulator:
         self.dark(Cause.LINK_LOST)
         return True
 
-    def watch(self, now_ms: int) -> bool:
+    def watch(self) -> bool:
         """True if the button has just stopped the light."""
-        self.lights.tidy(now_ms)
+        self.lights.tidy()
         if self.lights.state == Light.DARK:
             self._owner = None
         if not self._pressed:

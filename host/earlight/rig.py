@@ -128,21 +128,29 @@ class _Boards:
 
     def _open(self, spec: str | None, role: connect.Role) -> Board:
         kind, faults = connect.split_spec(spec)
-        if kind == "virtual":
-            return self._open_virtual(faults)
-        return self._stack.enter_context(connect.open_board(spec, role))
+        if kind != "virtual":
+            return self._stack.enter_context(connect.open_board(spec, role))
+        if role == "headset":
+            return self._virtual_headset(faults)
+        return self._virtual_stimulator(faults)
 
-    def _open_virtual(self, fault_list: str) -> Board:
+    def _virtual_stimulator(self, fault_list: str) -> Board:
+        from earlight.sim.board import VirtualBoard, parse_faults
+        from earlight.sim.server import serve
+
+        faults = replace(parse_faults(fault_list), no_adc=True)
+        leds = self._stack.enter_context(VirtualBoard(self._options.seed + 1, faults))
+        if self.virtual is None:  # the EEG is real, so nothing else would make its time pass
+            return self._open(self._stack.enter_context(serve(leds)), "stimulator")
+        self.virtual.face(leds)
+        return self._stack.enter_context(Board(leds.link()))
+
+    def _virtual_headset(self, fault_list: str) -> Board:
         from earlight.sim.board import VirtualBoard, parse_faults
 
         options, faults = self._options, parse_faults(fault_list)
         if options.clock_error is not None:
             faults = replace(faults, clock_error=options.clock_error)
-        if self.virtual is not None:
-            faults = replace(faults, no_adc=True)
-            second = self._stack.enter_context(VirtualBoard(options.seed + 1, faults))
-            self.virtual.face(second)
-            return self._stack.enter_context(Board(second.link()))
         build = {"seed": options.seed, "faults": faults, "micropython": options.micropython}
         if options.link.lower() == "ble":
             from earlight.sim.radio.virtual import virtual_ble

@@ -115,6 +115,7 @@ class Board:
             self.link.close()
 
     def greet(self, afresh: bool = False) -> Hello:
+        """Ask the board about itself. It also darkens the LEDs."""
         answer = self.conversation.ask(Kind.HELLO, struct.pack(protocol.HELLO, afresh))
         self.hello = Hello.parse(answer)
         return self.hello
@@ -125,9 +126,8 @@ class Board:
     @property
     def last_status(self) -> Status:
         """As last heard, with no round trip."""
-        if report := self.conversation.report:
-            self._status = Status.parse(report)
-        return self._status
+        report = self.conversation.report
+        return Status.parse(report) if report else self._status
 
     @property
     def connected(self) -> bool:

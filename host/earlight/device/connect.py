@@ -52,7 +52,7 @@ def find_headset(stack: ExitStack, usb_boards: list[Board]) -> Board:
         return stack.enter_context(open_board("ble"))
     if usb_boards:
         return usb_boards[0]  # which will say that it is only a stimulator
-    raise no_board()
+    raise _no_board("headset")
 
 
 def open_usb_boards(stack: ExitStack, taken: set[str | None]) -> list[Board]:
@@ -75,10 +75,11 @@ def is_paired(role: Role) -> bool:
     return bool(paired_boards(role))
 
 
-def no_board() -> DeviceError:
+def _no_board(role: Role) -> DeviceError:
+    no_leds = " To do without LEDs, use --stimulator none." if role == "stimulator" else ""
     return DeviceError(
         "No board was found on USB, and none is paired. Plug it in with a data cable and run "
-        "`earlight flash`; or, with no hardware, use --board virtual."
+        "`earlight flash`; or, with no hardware, use --board virtual." + no_leds
     )
 
 
@@ -90,4 +91,4 @@ def _the_only_board(role: Role) -> tuple[str, str]:
         return "port", ports[0]
     if is_paired(role):
         return "ble", ""
-    raise no_board()
+    raise _no_board(role)

@@ -45,7 +45,7 @@ class Lights:
         with self._lock:
             if not self._stopped:
                 self._wanted = (tuple(freqs_hz), light)
-                self._lit = self._light(self.board)
+                self._light(self.board)
 
     def flash(self, target: int, duration_s: float, light: LightSettings) -> None:
         """One flash, in place of any flicker. If it cannot be given, no marker follows."""
@@ -84,13 +84,14 @@ class Lights:
             elif self._lit and not eeg_flowing:
                 self._darken(board)
             elif self._wanted and not self._lit and status and eeg_flowing:
-                self._lit = self._light(board)
+                self._light(board)
 
-    def _light(self, board: Board) -> bool:
+    def _light(self, board: Board) -> None:
         assert self._wanted
         freqs_hz, light = self._wanted
         label = "flicker " + ",".join(f"{freq_hz:g}" for freq_hz in freqs_hz)
-        return self._change(board, label, lambda: board.flicker(freqs_hz, light))
+        if self._change(board, label, lambda: board.flicker(freqs_hz, light)):
+            self._lit = True
 
     def _darken(self, board: Board) -> None:
         was_lit, self._lit = self._lit, False

@@ -29,6 +29,9 @@ class PtyPort:
         os.close(self.far_end)
         self._near_end = -1
 
+    def fileno(self) -> int:
+        return self._near_end
+
     def readable(self) -> bool:
         return self._near_end >= 0 and bool(select.select([self._near_end], [], [], 0)[0])
 

@@ -232,18 +232,22 @@ def acquire(board: Board, duration_s: float, sampling: Sampling) -> Block:
     wanted = max(1, round(duration_s * source.info.rate_hz))
     deadline_s = board.link.now_s() + 3 * duration_s + _OPENING_S
     blocks: list[Block] = []
+    problem = ""
     try:
         for item in source:
             if isinstance(item, Block):
                 blocks = [item] if item.gap_samples else [*blocks, item]
                 if item.end_index - blocks[0].first_index >= wanted:
                     return _joined(blocks, wanted)
+            elif isinstance(item, LinkStatus):
+                problem = item.detail if board.connected else ""
             if board.link.now_s() > deadline_s:
                 break
     finally:
         source.close()
     raise DeviceError(
-        f"Samples from {board.link.name} keep getting lost. Use a shorter cable, or move closer."
+        problem
+        or f"Samples from {board.link.name} keep getting lost. Use a shorter cable, or move closer."
     )
 
 

@@ -60,7 +60,8 @@ class Converter:
         start = (number - self._first_made) * size
         if not 0 <= start < len(self._made):
             numbers = number + np.arange(int(EYE_TO_CORTEX_S / period_s))
-            self._made = self._frames(numbers, first_ready_s + numbers * period_s, period_s)
+            times_s = first_ready_s + period_s * numbers.astype(np.float64)
+            self._made = self._frames(numbers, times_s, period_s)
             self._first_made, start = number, 0
         return self._made[start : start + size]
 

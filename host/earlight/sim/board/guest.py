@@ -22,12 +22,7 @@ class Bridge:
         self._unanswered: list = []  # calls that need no answer ride with the next that does
         self._callbacks: list = []
         self._objects: dict[int, Remote] = {}
-        self._microseconds = 0
-
-    def microseconds(self) -> int:
-        if self._unanswered:
-            self.call(0, "sleep_us", (0,), {}, wait=True)
-        return self._microseconds
+        self.microseconds = 0  # the board's clock comes with each message
 
     def call(self, handle: int, name: str, arguments: tuple, keywords: dict, wait: bool) -> "Any":
         named = {key: self._encode(value) for key, value in keywords.items()}
@@ -59,7 +54,7 @@ class Bridge:
     def _ask(self, request: list) -> tuple:
         self.send(request)
         while True:
-            self._microseconds, verb, first, second = json.loads(self._read_message())
+            self.microseconds, verb, first, second = json.loads(self._read_message())
             if verb == "return":
                 return first, second
             if verb == "raise":
@@ -128,10 +123,10 @@ class Time:
         self.sleep_us = bridge.attribute(0, "sleep_us")
 
     def ticks_us(self) -> int:
-        return self._bridge.microseconds() & _TICKS_MASK
+        return self._bridge.microseconds & _TICKS_MASK
 
     def ticks_ms(self) -> int:
-        return self._bridge.microseconds() // 1000 & _TICKS_MASK
+        return self._bridge.microseconds // 1000 & _TICKS_MASK
 
     def ticks_add(self, ticks: int, delta: int) -> int:
         return (ticks + delta) & _TICKS_MASK

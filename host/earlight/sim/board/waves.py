@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from earlight.stream import Floats
 
-Levels = NDArray[np.uint8]
+Levels = NDArray[np.integer]
 _REMEMBERED_S = 2.0
 
 
