@@ -12,6 +12,8 @@ from earlight.errors import SettingsError
 from earlight.sources.board import DEFAULT_CHANNELS, BoardSource, Sampling
 from earlight.sources.lit import LitSource
 from earlight.stream import Source
+from earlight.ui.flicker.choice import open_screen
+from earlight.ui.flicker.lights import ScreenLights, ScreenLitSource
 
 if TYPE_CHECKING:
     from earlight.sim.board import VirtualBoard
@@ -23,7 +25,7 @@ class RigOptions:
     board: str | None = None
     """A port, a pyserial URL, "ble[:NAME]" or "virtual[:FAULTS]". None finds it."""
     stimulator: str | None = None
-    """A second board for the LEDs, or "none". None takes one that is found, or else `board`."""
+    """A second board for the LEDs, "screen[:N]" or "none". None finds one, or takes `board`."""
     source: str | None = None
     """ "lsl[:NAME]" or "brainflow:BOARD[,key=value...]". None is the board."""
     rate_hz: float = 250
@@ -39,14 +41,22 @@ class RigOptions:
     micropython: bool = False
 
     @property
+    def screen(self) -> str | None:
+        """What follows "screen:" in `stimulator`. None if the targets are not on a screen."""
+        kind, _, detail = (self.stimulator or "").partition(":")
+        return detail.strip() if kind.strip().lower() == "screen" else None
+
+    @property
     def lights_real_leds(self) -> bool:
+        if self.screen is not None:
+            return self.source is not None or connect.split_spec(self.board)[0] != "virtual"
         return connect.split_spec(self.stimulator or self.board)[0] not in ("virtual", "none")
 
 
 @dataclass(frozen=True)
 class Rig:
     source: Source
-    lights: Lights
+    lights: Lights | ScreenLights
     virtual: "VirtualBoard | None" = None
 
     @property
@@ -74,7 +84,13 @@ def open_rig(options: RigOptions) -> Iterator[Rig]:
             headset, stimulator = None, boards.stimulator(None)
             source = _other_source(options.source or "")
         lights = Lights(stimulator)
-        if stimulator is not None:
+        if options.screen is not None:
+            with ExitStack() as unless_opened:
+                unless_opened.callback(source.close)
+                lights = open_screen(stack, options.screen, boards.virtual)
+                unless_opened.pop_all()
+            source = ScreenLitSource(source, lights)
+        elif stimulator is not None:
             source = LitSource(source, lights, stimulator, same_board=stimulator is headset)
         yield Rig(stack.enter_context(closing(source)), lights, boards.virtual)
 
@@ -109,7 +125,7 @@ class _Boards:
     def stimulator(self, headset: Board | None) -> Board | None:
         options = self._options
         spec = options.stimulator or (None if headset else options.board)
-        if connect.split_spec(spec)[0] == "none":
+        if connect.split_spec(spec)[0] == "none" or options.screen is not None:
             return None
         if headset is None:
             return self._open(spec, "stimulator")

@@ -142,7 +142,7 @@ def test_virtual_leds_keep_their_own_time_beside_another_amplifier(monkeypatch):
     monkeypatch.setattr("earlight.rig._other_source", lambda spec: Amplifier())
     with virtual_rig(source="lsl") as rig:
         rig.lights.flash(1, 0.05, LIGHT)
-        assert labels([next(iter(rig.source))]) == ["flash 1"]
+        assert labels(itertools.islice(rig.source, 2)) == ["flash 1"]
         while rig.lights.board.last_status.light != Light.DARK:
             rig.lights.board.poll()
 

@@ -21,7 +21,11 @@ BoardOption = Annotated[
 ]
 Stimulator = Annotated[
     str | None,
-    typer.Option("--stimulator", metavar="PORT|ble|none", help="A second board for the LEDs."),
+    typer.Option(
+        "--stimulator",
+        metavar="PORT|ble|screen|none",
+        help="A second board for the LEDs, or targets on a screen.",
+    ),
 ]
 SourceOption = Annotated[
     str | None,

@@ -97,7 +97,9 @@ class Converter:
             worn_uv, leads_off = self._electrodes_uv(times_s, period_s, clocks)
             uv += (sources == _ELECTRODE) * worn_uv
         if registers[CONFIG2] & 0x10:
-            amplitude_uv = 1e6 * 4.5 / 2400 * (2 if registers[CONFIG2] & 0x04 else 1)
+            amplitude_uv = (
+                1e6 * self._faults.reference_v / 2400 * (2 if registers[CONFIG2] & 0x04 else 1)
+            )
             period_clocks = (2**21, 2**20, 0, 0)[registers[CONFIG2] & 3]
             uv += (sources == _TEST_SIGNAL) * amplitude_uv * _square(clocks, period_clocks)
         return uv, leads_off
