@@ -10,6 +10,7 @@ from earlight.decide.dwell import DwellRule
 from earlight.decide.self_paced import SelfPacedRule, window_steps
 from earlight.dsp.channels import ChannelWatch
 from earlight.dsp.conditioning import CleanStep, Conditioner
+from earlight.dsp.montage import Montage
 from earlight.dsp.steps import Step, Stepper
 from earlight.errors import SettingsError
 from earlight.events import Command, Evidence
@@ -66,7 +67,7 @@ class _SelfPaced:
             target = None
         if target is not None:
             self._evidence.learn(target, windows)
-        return _Outcome(log_ratios[:, -1], progress, target, notices)
+        return _Outcome(self._evidence.scores(), progress, target, notices)
 
 
 class _Dwell:
@@ -108,9 +109,10 @@ class SsvepDecoder:
         self._freqs_hz = settings.freqs_hz
         self._mains_hz: float | None = None
         self._stepper = Stepper(rows, settings.step_s * info.rate_hz)
-        self._channels = ChannelWatch([info.channels[row] for row in rows], settings.step_s)
+        self._montage = Montage(settings, [info.channels[row] for row in rows])
+        self._channels = ChannelWatch(self._montage.names, settings.step_s)
         method = _SelfPaced if settings.method == "coherent" else _Dwell
-        self._method = method(settings, len(rows), info.rate_hz)
+        self._method = method(settings, len(self._montage.names), info.rate_hz)
 
     def reset(self) -> None:
         """No command will rest on EEG from before now. What has been learnt is kept."""
@@ -120,7 +122,7 @@ class SsvepDecoder:
         events: list[Evidence | Command | Notice] = [*self._unsent]
         self._unsent = []
         for step in self._stepper.cut(block):
-            events += self._decode(step)
+            events += self._decode(self._montage(step))
         return events
 
     def _decode(self, step: Step) -> list[Evidence | Command | Notice]:

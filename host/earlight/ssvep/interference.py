@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
+from scipy import ndimage, special
 
 from earlight.dsp.whitening import Complexes
 from earlight.ssvep.likelihood import OFFSETS
@@ -10,15 +10,16 @@ from earlight.stream import Floats, Notice
 
 LONGEST_GAZE_S = 90.0
 PEAK_CHANCE = 1e-6  # that noise alone passes for a line, at one frequency
-PEAK_FADE_S = 4.0
+PEAK_FADE_S, BROAD_HZ = 4.0, 0.25
 ON_TARGET_HZ, NEAR_TARGET_HZ = 0.1, 1.1
 STRAY_WARNING_S = 4.0
-SHORTEST_QUIET_S, USUAL_S, CLEARLY_THERE = 1.5, 10.0, 20.0
+SHORTEST_QUIET_S, USUAL_S = 1.25, 10.0
+CLEARLY_THERE, GONE_SHARE, GONE_MARGIN = 10.0, 0.15, 3.0  # in log likelihood ratio
 WARN_AGAIN_S = 300.0
 
 
 class InterferenceWatch:
-    """Marks as `ignored` a line that is *stray* or *steady*.
+    """Marks as `doubted` a line that is *stray* or *steady*.
 
     Stray: the spectrum's peak is beside the line, where no target is. Steady: the line has not
     once been quiet in 90 s, or since the EEG began. A wearer who is already looking when the EEG
@@ -39,7 +40,10 @@ class InterferenceWatch:
         self._usual = np.zeros((count, len(lengths)))
         self._has_commanded = np.zeros(count, dtype=bool)
         self._steady = np.zeros(count, dtype=bool)
-        self.ignored = np.zeros(count, dtype=bool)
+        self.doubted = np.zeros(count, dtype=bool)
+        """Lines that must not count toward a command."""
+        self.foreign = np.zeros(count, dtype=bool)
+        """Those of them that have been stray for too long to be a response."""
 
     def ever_quiet(self) -> NDArray[np.bool_]:
         return np.isfinite(self._quiet_at_s)
@@ -56,52 +60,63 @@ class InterferenceWatch:
         steps: Complexes,
         weights: Floats,
         log_ratios: Floats,
-        filled: int,
         watched: NDArray[np.bool_],
     ) -> list[Notice]:
         """`log_ratios` is (lines, lengths); `steps` and `weights` are as in `Windows`."""
         elapsed_s, self._now_s = now_s - self._now_s, now_s
-        peak_hz, clear = self._peaks(steps, weights)
-        misses_hz = np.abs(peak_hz[:, None] - self._lines_hz)
-        on_line = misses_hz < OFFSETS.max() * self._lines_hz + ON_TARGET_HZ
-        own, others = np.diag(on_line), (on_line & watched).any(axis=1)
-        stray = clear & ~others & (np.diag(misses_hz) < NEAR_TARGET_HZ)
+        peak_hz, centre_hz, clear = self._peaks(steps, weights)
+        tolerance_hz = OFFSETS.max() * self._lines_hz + ON_TARGET_HZ
+        own = np.abs(peak_hz - self._lines_hz) < tolerance_hz
+        found_hz = np.concatenate([peak_hz, centre_hz])[:, None]
+        on_a_line = (np.abs(found_hz - self._lines_hz) < tolerance_hz) @ watched
+        near = np.abs(peak_hz - self._lines_hz) < NEAR_TARGET_HZ
+        stray = clear & near & ~on_a_line.reshape(2, -1).any(axis=0)
         self._on_line_at_s[~stray] = now_s
 
-        quiet = self._quiet(log_ratios, filled, clear & (own | stray), elapsed_s)
+        quiet = self._quiet(log_ratios, weights, clear & (own | stray), elapsed_s)
         self._quiet_at_s[quiet] = now_s
         overdue = now_s - self._quiet_at_s > LONGEST_GAZE_S
         self._steady = overdue & (self._steady | (clear & own & self._has_commanded))
-        self.ignored = watched & (self._steady | stray)
+        self.foreign = now_s - self._on_line_at_s > STRAY_WARNING_S
+        self.doubted = self._steady | stray
 
-        lasting = self._steady | (now_s - self._on_line_at_s > STRAY_WARNING_S)
-        news = self.ignored & lasting & (now_s - self._warned_at_s > WARN_AGAIN_S)
+        news = watched & (self._steady | self.foreign) & (now_s - self._warned_at_s > WARN_AGAIN_S)
         self._warned_at_s[news] = now_s
         return [self._warning(line, peak_hz[line]) for line in np.flatnonzero(news)]
 
-    def _peaks(self, steps: Complexes, weights: Floats) -> tuple[Floats, NDArray[np.bool_]]:
-        """The strongest frequency around each line, and whether it stands clear of noise."""
+    def _peaks(self, steps: Complexes, weights: Floats) -> tuple[Floats, Floats, NDArray[np.bool_]]:
+        """The sharp and the broad peak around each line, and whether they are more than noise.
+
+        Repeated glances at a target split the sharp peak, but leave the broad one in place.
+        """
         ages = np.arange(len(weights))
         taper = np.sqrt(weights) * np.exp(-ages * self._step_s / PEAK_FADE_S)
         size = 1 << int(np.log2(len(ages)) + 1.5)
-        spectrum = np.fft.fft(steps.swapaxes(1, 2) * taper, size)
+        spectrum = np.fft.ifft(steps.swapaxes(1, 2) * taper, size, norm="forward")  # newest first
         power = (spectrum.real**2 + spectrum.imag**2).sum(axis=1)
-        offsets_hz = -np.fft.fftfreq(size, self._step_s)[power.argmax(axis=1)]  # newest is first
+        broad = ndimage.gaussian_filter1d(power, BROAD_HZ * size * self._step_s, mode="wrap")
+        offsets_hz = np.fft.fftfreq(size, self._step_s)
+        peak_hz, centre_hz = (self._lines_hz + offsets_hz[p.argmax(axis=1)] for p in (power, broad))
         limit = special.gammainccinv(steps.shape[2], PEAK_CHANCE) * (taper @ taper)
-        return self._lines_hz + offsets_hz, power.max(axis=1) > limit
+        return peak_hz, centre_hz, power.max(axis=1) > limit
 
     def _quiet(
-        self, log_ratios: Floats, filled: int, peaked: NDArray[np.bool_], elapsed_s: float
+        self, log_ratios: Floats, weights: Floats, peaked: NDArray[np.bool_], elapsed_s: float
     ) -> NDArray[np.bool_]:
-        """A strong line is quiet once a short window lacks it; a faint one needs the longest."""
-        if filled * self._step_s < SHORTEST_QUIET_S:
-            return np.zeros_like(peaked)
-        long_enough = self._lengths * self._step_s >= SHORTEST_QUIET_S
-        gone = (self._usual > CLEARLY_THERE) & (log_ratios < 0) & long_enough
+        """A strong line is quiet once a short window lacks it; a faint one needs the longest.
+
+        Time counts by its weight, so that a line drowned by a clench is not taken to have gone.
+        """
+        heard = np.minimum(weights.cumsum()[self._lengths - 1], self._lengths)
+        heard_s = heard * self._step_s
+        expected = self._usual * heard / self._lengths
+        gone = (expected > CLEARLY_THERE) & (log_ratios < GONE_SHARE * expected - GONE_MARGIN)
         self._usual += (log_ratios - self._usual) * min(1, elapsed_s / USUAL_S)
+        longest = self._lengths.argmax()
         # The bar rises with the time heard, as a real line's evidence would.
-        bar = min(2, (filled * self._step_s - 2) / 4)
-        return gone.any(axis=1) | (~peaked & (log_ratios[:, self._lengths.argmax()] < bar))
+        absent = ~peaked & (log_ratios[:, longest] < min(2, (heard_s[longest] - 1) / 4))
+        enough = heard_s >= SHORTEST_QUIET_S
+        return (gone & enough).any(axis=1) | (absent & enough[longest])
 
     def _warning(self, line: int, peak_hz: float) -> Notice:
         mend = (

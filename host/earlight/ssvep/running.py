@@ -74,12 +74,18 @@ class RunningEvidence:
         """(targets, lengths), without the lines that are on the mains or are interference."""
         return over_offsets(self._by_target())
 
+    def scores(self) -> Floats:
+        """For the last of `lengths`. Unlike a command, a score gives a line the benefit of doubt."""
+        counted = self._usable & ~self._interference.foreign
+        ratios = self._line_ratios[..., -1:] * counted[:, None, None]
+        return over_offsets(by_target(ratios, self._targets))[:, 0]
+
     def look_for_interference(self) -> list[Notice]:
         if not self.filled:
             return []
         line_ratios = over_offsets(self._line_ratios + OFFSET_LOG_PRIOR[:, None])
         return self._interference.update(
-            self._now_s, self._steps, self._baseband.weights, line_ratios, self.filled, self._usable
+            self._now_s, self._steps, self._baseband.weights, line_ratios, self._usable
         )
 
     def learn(self, target: int, windows: int) -> None:
@@ -90,7 +96,7 @@ class RunningEvidence:
         ratios = self._by_target()[target, :, :windows]
         offset, window = np.unravel_index(ratios.argmax(), ratios.shape)
         ages = slice(self._lengths[window])
-        trusted = self._usable & ~self._interference.ignored & self._interference.ever_quiet()
+        trusted = self._usable & ~self._interference.doubted & self._interference.ever_quiet()
         harmonics = self._lines_hz.shape[1]
         lines = np.flatnonzero(trusted & (np.arange(len(trusted)) // harmonics == target))
         self._interference.commanded(target)
@@ -103,7 +109,7 @@ class RunningEvidence:
             self._response.learn(lines, sums, weights.sum(), whitening[lines])
 
     def _by_target(self) -> Floats:
-        counted = self._usable & ~self._interference.ignored
+        counted = self._usable & ~self._interference.doubted
         return by_target(self._line_ratios * counted[:, None, None], self._targets)
 
     def _refit(self, step: CleanStep) -> None:

@@ -23,7 +23,7 @@ def check_targets(
         if rate_hz is not None and freq_hz >= HIGHEST_EDGE * rate_hz:
             raise SettingsError(
                 f"The {freq_hz:g} Hz target is at or above the Nyquist limit of {rate_hz:g} "
-                f"samples/s. Choose targets below {HIGHEST_EDGE * rate_hz:.3g} Hz, or a higher rate."
+                f"samples/s. Keep targets below {HIGHEST_EDGE * rate_hz:.3g} Hz, or sample faster."
             )
     if reasons := targets_on_mains(freqs_hz, mains_hz):
         raise SettingsError(reasons[0])
