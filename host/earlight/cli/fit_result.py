@@ -1,0 +1,83 @@
+"""The end of `earlight fit`: the verdict, the profile, and what to do next."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from earlight.cli.progress import Bar
+from earlight.settings import Settings
+from earlight.sources.files import Recording
+from earlight.studies.fit import profile, summary
+from earlight.studies.fit.assessment import Assessment, Setup, assess_fit
+from earlight.studies.fit.from_file import only_channels
+from earlight.studies.fit.labels import Labelling
+from earlight.studies.fit.verdict import judge
+from earlight.studies.sitting import Sitting
+from earlight.studies.trials import Trial
+from earlight_firmware.protocol import SAFER_FROM_HZ
+
+
+class FitResult:
+    def __init__(self, settings: Settings, train: bool, use: bool | None) -> None:
+        self.settings, self._train, self._use = settings, train, use
+        given = "freqs_hz" in settings.decoder.model_fields_set
+        self.freqs_hz = settings.decoder.freqs_hz if given else None
+        self.text = ""
+        self.fields: dict[str, Any] = {}
+        self._drive_options: list[str] = []
+
+    def from_file(self, recording: Recording, path: Path, labelling: Labelling) -> None:
+        self.fields = {"recording": str(path), "markers": labelling.freq_of_label}
+        origin = f"{path.name}. {summary.labelling_text(labelling)}"
+        self._conclude(recording, labelling.trials, "file", origin)
+
+    def from_check(self, check: Sitting, recording: Recording, trials: list[Trial]) -> list[str]:
+        self.fields = {"recording": str(check.recording), "simulated": check.simulated}
+        origin = (
+            f"{'A simulated' if check.simulated else 'The'} wearer's EEG is in {check.recording}"
+        )
+        if check.rig.screen is not None:
+            self._drive_options.append("--stimulator screen")
+            self.fields["dropped_frames"] = check.dropped_frames
+            origin += f"\nThe screen dropped {check.dropped_frames} frames."
+        recording = only_channels(recording, self.settings.decoder.channels)
+        return self._conclude(recording, trials, "simulated" if check.simulated else "live", origin)
+
+    def _conclude(
+        self, recording: Recording, trials: list[Trial], kind: str, origin: str
+    ) -> list[str]:
+        mains_hz = self.settings.decoder.mains_hz
+        with Bar("Weighing the trials") as bar:
+            found = assess_fit(recording, trials, self.freqs_hz, mains_hz, self._train, bar)
+        verdict = judge(found)
+        words = summary.verdict_lines(verdict)
+        self.fields = summary.fields(found, verdict) | self.fields
+        self.fields |= {"profile": None, "in_use": False}
+        if verdict.setup:
+            remarks = [f"By earlight fit, {datetime.now():%Y-%m-%d}. {origin}", *words]
+            saved = self._save(found, verdict.setup, remarks, kind)
+        else:
+            saved = ["No profile is saved."]
+            saved += ["The one in use is as it was."] * profile.profile_in_use().exists()
+        figures = summary.figures_text(found, verdict, self._train)
+        self.text = "\n\n".join([f"{origin}\n{figures}", "\n".join(words), "\n".join(saved)])
+        return [*words, saved[0]]
+
+    def _save(self, found: Assessment, setup: Setup, remarks: list[str], kind: str) -> list[str]:
+        text = profile.profile_text(setup, found.plan.condition.colour, remarks)
+        path = profile.save_profile(text, kind)
+        use = kind == "live" if self._use is None else self._use
+        self.fields |= {"profile": str(path), "in_use": use}
+        slow = min(setup.settings.freqs_hz) < SAFER_FROM_HZ
+        drive = " ".join(["earlight drive", *self._drive_options, *["--allow-below-30-hz"] * slow])
+        if not use:
+            return [
+                "The profile is saved, but not put in use: --use does that.",
+                f'To try it: {drive} --settings "{path}"',
+            ]
+        earlier = profile.put_in_use(text)
+        return [
+            f"The profile is in use. Next: {drive}",
+            f"It is in {profile.profile_in_use()}",
+            *([f"The one before it is kept as {earlier}"] if earlier else []),
+        ]

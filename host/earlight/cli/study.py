@@ -1,0 +1,193 @@
+"""earlight study"""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from earlight.cli import options, rig_options
+from earlight.cli.drive_options import Mute
+
+if TYPE_CHECKING:
+    from earlight.rig import RigOptions
+    from earlight.settings import Settings
+    from earlight.studies.folder import StudyFolder
+    from earlight.studies.protocol import Route, Trials
+
+Name = Annotated[
+    str | None,
+    typer.Argument(metavar="[PROTOCOL]", help="A name or a TOML file. With none, list the names."),
+]
+Person = Annotated[
+    str | None, typer.Option("--person", metavar="CODE", help="Who takes part.  [default: 01]")
+]
+Out = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="DIR", help="Where to record.  [default: in Documents/Earlight]"),
+]
+Runs = Annotated[
+    int | None, typer.Option("--runs", metavar="COUNT", help="Do this many runs instead.")
+]
+Channels = Annotated[
+    str | None,
+    typer.Option("--channels", metavar="NAME,NAME", help="In place of the protocol's channels."),
+]
+
+
+def study(
+    protocol: Name = None,
+    person: Person = None,
+    out: Out = None,
+    runs: Runs = None,
+    channels: Channels = None,
+    board: rig_options.BoardOption = None,
+    stimulator: rig_options.Stimulator = None,
+    source: rig_options.SourceOption = None,
+    rate: rig_options.SampleRate = None,
+    gain: rig_options.Gain = None,
+    mains: options.Mains = None,
+    allow_below_30_hz: rig_options.AllowBelow30 = False,
+    settings_file: options.SettingsFile = None,
+    seed: options.Seed = 0,
+    headless: options.Headless = False,
+    mute: Mute = False,
+    as_json: options.Json = False,
+) -> None:
+    """Run a cued protocol and record it. After an interruption, the same command resumes it."""
+    from earlight.cli.cue_options import choose_view, is_simulated
+    from earlight.recording import new_recording_path
+    from earlight.settings import load_settings
+    from earlight.studies.folder import StudyFolder
+    from earlight.studies.protocol import Protocol, find_protocol, load_protocol, task_label
+    from earlight.tomlfiles import validate
+
+    if protocol is None:
+        _list_protocols(as_json)
+        return
+    path = find_protocol(protocol)
+    given = {"runs": runs, "channels": options.parse_names(channels)}
+    changes = {key: value for key, value in given.items() if value is not None}
+    chosen = validate(Protocol, load_protocol(path).model_dump() | changes, "Options")
+    stimulator = stimulator or ("screen" if chosen.targets == "screen" else None)
+    rig = rig_options.rig_options(board, stimulator, source, rate, gain, chosen.channels, seed=seed)
+    route, simulated = chosen.route, is_simulated(rig)
+    decoder = {"mains_hz": mains, "freqs_hz": route and route.freqs_hz}
+    # Another amplifier records all that it has, whatever its channels are called.
+    decoder["channels"] = chosen.channels if channels or not source else None
+    settings = load_settings(
+        route.preset if route else "default",
+        [settings_file] if settings_file else [],
+        {"decoder": decoder, "light": {"allow_below_30_hz": allow_below_30_hz or None}},
+    )
+    folder = StudyFolder(
+        out or new_recording_path().parent / path.stem,
+        person or ("virtual" if simulated else "01"),
+        task_label(path),
+        chosen,
+        seed if simulated else None,
+    )
+    rig, windowed = choose_view(rig, headless)
+    if route:
+        room = str(path.parent / route.room) if (path.parent / route.room).is_file() else route.room
+        progress = _drive_routes(folder, route, room, rig, settings, headless, mute, as_json)
+    else:
+        assert chosen.trials
+        progress = _give_trials(folder, chosen.trials, rig, settings, windowed, mute, as_json)
+    _print_result(folder, progress, as_json)
+
+
+def _list_protocols(as_json: bool) -> None:
+    from earlight.studies.protocol import find_protocol, load_protocol, shipped_names
+
+    shipped = {name: load_protocol(find_protocol(name)) for name in shipped_names()}
+    if as_json:
+        print(json.dumps({name: each.model_dump(mode="json") for name, each in shipped.items()}))
+        return
+    for name, each in shipped.items():
+        print(f"{name:<20}{each.title}" + (f" ({each.minutes:.0f} min)" if each.minutes else ""))
+
+
+def _give_trials(
+    folder: "StudyFolder",
+    trials: "Trials",
+    rig: "RigOptions",
+    settings: "Settings",
+    windowed: bool,
+    mute: bool,
+    as_json: bool,
+) -> dict[str, Any]:
+    import sys
+
+    from earlight.studies.study import Study
+    from earlight.ui.cues.show import show_sitting
+
+    sitting = Study(folder, trials, rig, settings)
+    before, in_all = sitting.trials_done, sitting.trials_in_all
+    if before < in_all:
+        if before:
+            print(f"earlight: resuming, with {before} of {in_all} trials done.", file=sys.stderr)
+        rig_options.confirm_flicker(rig)
+        show_sitting(sitting, windowed=windowed, mute=mute, stays_open=not as_json)
+    done = sitting.trials_done
+    progress = {"unit": "trials", "done": done, "done_now": done - before, "in_all": in_all}
+    return progress | ({} if rig.screen is None else {"dropped_frames": sitting.dropped_frames})
+
+
+def _drive_routes(
+    folder: "StudyFolder",
+    route: "Route",
+    room: str,
+    rig: "RigOptions",
+    settings: "Settings",
+    headless: bool,
+    mute: bool,
+    as_json: bool,
+) -> dict[str, Any]:
+    """A run counts once it reaches the goal or its time is up. One that is cut short is redone."""
+    from dataclasses import replace
+
+    from earlight.driving.live import LiveOptions, LiveSession
+    from earlight.driving.summary import summary_fields, summary_text
+    from earlight.outputs.robot.room import load_room
+    from earlight.ui.show import show
+
+    protocol, before, chosen_room = folder.log.protocol, len(folder.log.routes), load_room(room)
+    for run in range(before, protocol.runs):
+        live = LiveOptions(
+            replace(rig, seed=rig.seed + run), (), folder.new_recording(), route.limit_s
+        )
+        session = LiveSession(settings, chosen_room, protocol.title or "Study", live)
+        rig_options.confirm_flicker(rig)
+        folder.save()
+        show(session, headless=headless, mute=mute or not rig.real_time, quiet=as_json)
+        if not session.run.state.reached_goal and session.time_s < route.limit_s:
+            break
+        folder.save(routes=(*folder.log.routes, summary_fields(session)))
+        if not as_json:
+            print(summary_text(session))
+        if not folder.log.simulated:
+            break  # a person needs a break, and says when it is over
+    done = len(folder.log.routes)
+    return {"unit": "runs", "done": done, "done_now": done - before, "in_all": protocol.runs}
+
+
+def _print_result(folder: "StudyFolder", progress: dict[str, Any], as_json: bool) -> None:
+    complete, recordings = progress["done"] >= progress["in_all"], folder.recordings()
+    if as_json:
+        files = {"recordings": [str(path) for path in recordings], "routes": folder.log.routes}
+        print(
+            json.dumps({"complete": complete, "simulated": folder.log.simulated} | progress | files)
+        )
+        return
+    count = "{done} of {in_all} {unit}".format(**progress)
+    if not complete:
+        print(f"Stopped after {count}. The same command resumes it.")
+    elif progress["done_now"]:
+        print(f"The study is complete: {count}{', simulated' * folder.log.simulated}.")
+    else:
+        print(f"This study is already complete: {count}. For someone else, give another --person.")
+    if "dropped_frames" in progress and progress["done_now"]:
+        print(f"The screen dropped {progress['dropped_frames']} frames.")
+    for path in recordings:
+        print(f"  {path}")

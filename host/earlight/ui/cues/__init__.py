@@ -1,0 +1,1 @@
+"""Showing and sounding the cues of `fit` and `study`."""
