@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from earlight.rig import Rig
     from earlight.settings import Settings
 
-VIRTUAL_TURN_S = 8
-"""The simulated wearer rests this long, looks at a target as long, and so on round the targets."""
+# The simulated wearer rests, looks at a target, and so on round the targets.
+VIRTUAL_REST_S, VIRTUAL_LOOK_S = 4, 12
 
 
 def record(
@@ -94,9 +94,10 @@ def _run(
         elif isinstance(event, Block):
             samples += event.samples_uv.shape[1]
             reached = event.end_index >= length_s * event.rate_hz
-            turn = int(event.end_index / event.rate_hz / VIRTUAL_TURN_S)
             if rig.wearer:
-                rig.wearer.look_at(turn // 2 % len(freqs_hz) if turn % 2 else None)
+                time_s = event.end_index / event.rate_hz
+                turn, into_s = divmod(time_s, VIRTUAL_REST_S + VIRTUAL_LOOK_S)
+                rig.wearer.look_at(int(turn) % len(freqs_hz) if into_s > VIRTUAL_REST_S else None)
 
     with on_interrupt(stop.set):
         if not dark:

@@ -98,11 +98,12 @@ class Recorder:
             with self._file:
                 self._write_until_closed()
         except (OSError, ValueError) as error:
-            cause = getattr(error, "strerror", None) or error
+            cause = f"{error}. The source is at fault"
+            if isinstance(error, OSError):
+                cause = f"{error.strerror}. Free some space, or choose another folder"
             saved_s = self._writer.records * RECORD_S
             self.failure = (
-                f"Recording to {self.path} has stopped: {cause}. The first {saved_s:g} s are "
-                "safe. Free some space or choose another folder before the next run."
+                f"Recording to {self.path} has stopped, with {saved_s:g} s saved: {cause}."
             )
             self._tell(self.failure)
         if not self._writer.records:

@@ -103,9 +103,14 @@ def general_layout(table: TextTable) -> Layout:
 def best_time_column(table: TextTable, values: Floats, columns: list[int]) -> int | None:
     """The first whose numbers advance, else the first with times of day."""
     known = {n: values[n][np.isfinite(values[n])] for n in columns}
-    numeric = [n for n in columns if len(known[n]) and np.ptp(known[n]) > 0]
+    numeric = [n for n in columns if len(known[n]) > 1 and _climbs(known[n])]
     clocks = [n for n in columns if holds_clock(table, n)]
     return next(iter([*numeric, *clocks, *(n for n in columns if len(known[n]))]), None)
+
+
+def _climbs(values: Floats) -> bool:
+    steps = np.diff(values)
+    return bool(np.sum(steps > 0) > 2 * np.sum(steps < 0))
 
 
 def _role_by_content(table: TextTable, column: int, values: Floats) -> Role:

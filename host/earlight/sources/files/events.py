@@ -7,7 +7,7 @@ from typing import NamedTuple
 from earlight.errors import FileError
 from earlight.sources.files.cells import decimal_mark, number
 from earlight.sources.files.names import plain
-from earlight.sources.files.text import is_comment, open_text, split
+from earlight.sources.files.text import is_comment, may_be_garbled, open_text, split
 
 MAX_CHARS = 20_000_000
 LABEL_COLUMNS = ("trial type", "value", "label", "description")
@@ -44,6 +44,8 @@ def read_events(path: Path | str) -> list[Span]:
                 "trial_type. Mend or delete that line."
             )
         spans.append(Span(onset_s, duration_s if math.isfinite(duration_s) else 0.0, row[label]))
+    if may_be_garbled(path, (span.label for span in spans)):
+        raise FileError(f"The labels in {path} are in an unknown code page. Save it as UTF-8.")
     return spans
 
 

@@ -34,7 +34,7 @@ class Counter:
         if not len(wraps):
             return cls(step, 256 / step if counts.max() < 256 else np.inf)
         span = float(np.ptp(counts)) + step
-        if np.sum(wraps + step == span) < 2:  # too few whole cycles seen: counters are binary
+        if not np.any(wraps + step == span):  # no whole cycle is seen, but counters are binary
             span = 2 ** np.ceil(np.log2(counts.max() + 1))
         return cls(step, span / step)
 

@@ -17,6 +17,7 @@ from earlight.sources.files.triggers import Triggers
 from earlight.stream import Floats
 
 CHUNK_VALUES = 1 << 18
+INT16_RAIL = 32766.5
 
 
 def read_fif(path: Path) -> Contents:
@@ -85,8 +86,10 @@ def _contents(path: Path, kind: str, raw: Any, notices: list[str]) -> Contents:
     rate_hz, rows = float(raw.info["sfreq"]), _readable_rows(raw)
     if rows < raw.n_times:
         notices.append(_cut_short(path))
-    steps_uv = np.array([[1e6 * raw.info["chs"][n][k] for k in ("cal", "range")] for n in eeg])
-    rail_uv = np.abs(steps_uv.prod(axis=1, keepdims=True)) / 1e6 * 32766.5
+    steps_uv = np.array(
+        [[1e6 * raw.info["chs"][n]["cal"] * raw.info["chs"][n]["range"]] for n in eeg]
+    )
+    rail_uv = np.abs(steps_uv) * INT16_RAIL if raw.orig_format == "short" else np.inf
 
     def pieces(picks: list[int]) -> Iterator[Floats]:
         step = max(1, CHUNK_VALUES // len(types))
@@ -98,17 +101,13 @@ def _contents(path: Path, kind: str, raw: Any, notices: list[str]) -> Contents:
     def chunks() -> Iterator[Chunk]:
         for volts in pieces(eeg):
             samples_uv = volts * 1e6
-            is_16_bit = raw.orig_format == "short"
-            yield Chunk(
-                samples_uv, railed_flags(samples_uv, -rail_uv, rail_uv) if is_16_bit else None
-            )
+            yield Chunk(samples_uv, railed_flags(samples_uv, -rail_uv, rail_uv))
 
-    annotations = [
-        Annotation(
-            round((note["onset"] - raw.first_time) * rate_hz), str(note["description"])
-        )._replace(duration_s=float(note["duration"]))
-        for note in raw.annotations
-    ]
+    notes = raw.annotations
+    onsets = np.round((notes.onset - raw.first_time) * rate_hz).astype(int).tolist()
+    annotations = list(
+        map(Annotation, onsets, map(str, notes.description), notes.duration.tolist())
+    )
     if stim := [n for n, channel_type in enumerate(types) if channel_type == "stim"]:
         triggers = Triggers()
         for piece in pieces(stim[:1]):

@@ -24,10 +24,11 @@ _WORDS = {
     r"temps|tiempo|tempo|tijd|czas|время|时间|時間",
     Role.OTHER: (
         r"acc|accel\w*|acc[xyz]|gyr\w*|mag|mag[xyz]|magnet\w*|imu|quat\w*|[agm][xyz]|motion|mot|"
-        r"roll|pitch|yaw|batt\w*|temp|temperature|ppg|pleth|optics|spo|sao|hr|bpm|pulse|gsr|eda|"
+        r"roll|pitch|yaw|batt\w*|temp|temperature|ppg|pleth|optics|spo|sao|hr|bpm|heart|gsr|eda|"
         r"resp\w*|ecg|ekg|emg|[hv]?eog[lr]?|analog|digital|dc|erg|plet|photic|sync|other|unused|not|reserved|"
         r"impedance|resistance|quality|cq|eq|hsi|head ?band\w*|rssi|valid\w*|interpolated|"
         r"delta|theta|alpha|beta|gamma|pow|attention|meditation|checksum|crc|"
+        r"[lr]oc|chin|leg|snore|airflow|thorax|abdomen|dt|"
         r"subject|participant|session|trial|epoch|run|flags?|lead ?off|loff"
     ),
     Role.MARKER: (

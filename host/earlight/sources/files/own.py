@@ -122,7 +122,7 @@ class _Reader:
         for batch in self._file.batches():
             flags = np.hstack([next(record_flags) for _ in batch])
             digital = np.array([self._file.digital(batch, n) for n in range(self._shape[0])])
-            samples_uv = digital * self._setup.step_uv + offsets_uv
+            samples_uv = digital.astype(np.float64) * self._setup.step_uv + offsets_uv
             samples_uv[flags & NOT_A_NUMBER > 0] = np.nan
             kept = flags[0] & LOST == 0
             yield Chunk(samples_uv[:, kept], flags[:, kept] & np.uint8(NOT_A_NUMBER - 1))

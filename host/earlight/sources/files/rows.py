@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from earlight.sources.files.text import TextTable, is_comment, open_text, split
 from earlight.stream import Floats
 
 BATCH_CHARS = 1 << 19
+CAREFUL_LINES = 32
 
 
 class Batch(NamedTuple):
@@ -28,7 +29,7 @@ class Batch(NamedTuple):
 
 @dataclass
 class RowReader:
-    """NumPy parses a clean batch; one with anything odd in it is read cell by cell."""
+    """NumPy parses clean lines; those with anything odd in them are read cell by cell."""
 
     table: TextTable
     numeric: Sequence[int]
@@ -47,7 +48,7 @@ class RowReader:
                 following = file.readlines(BATCH_CHARS)
                 if not following:
                     lines = self._without_cut_line(lines, line_number)
-                numbers, labels = self._quickly(lines) or self._carefully(lines, line_number)
+                numbers, labels = self._parsed(lines, line_number)
                 numbers[np.isinf(numbers)] = np.nan
                 yield Batch(numbers, labels, file.buffer.tell() / size)
                 line_number += len(lines)
@@ -77,12 +78,23 @@ class RowReader:
         decimals = [len(row[column].partition(table.decimal)[2]) for row in usual if row[column:]]
         return len(cells[-1].partition(table.decimal)[2]) < min(decimals, default=0)
 
+    def _parsed(self, lines: list[str], line_number: int) -> tuple[Floats, NDArray[np.object_]]:
+        """Halving finds an odd line, so that its neighbours are still read quickly."""
+        if parsed := self._quickly(lines):
+            return parsed
+        if len(lines) <= CAREFUL_LINES:
+            return self._carefully(lines, line_number)
+        half = len(lines) // 2
+        first = self._parsed(lines[:half], line_number)
+        second = self._parsed(lines[half:], line_number + half)
+        return np.vstack([first[0], second[0]]), np.vstack([first[1], second[1]])
+
     def _quickly(self, lines: list[str]) -> tuple[Floats, NDArray[np.object_]] | None:
         table, text = self.table, "".join(lines)
         separator = table.separator
-        if not lines or '"' in text or (table.decimal == "," and "." in text):
+        if not text.strip() or '"' in text or (table.decimal == "," and "." in text):
             return None
-        width = len(table.first_rows[0])
+        width = len(table.first_rows[len(table.first_rows) // 2])
         count = len(text.split()) if separator == " " else text.count(separator) + len(lines)
         if count != width * len(lines):
             return None
@@ -90,7 +102,7 @@ class RowReader:
             lines = text.replace(separator, "\t").replace(",", ".").splitlines()
             separator = "\t"
         options = {"delimiter": separator[0].strip(" ") or None, "comments": None, "ndmin": 2}
-        clock = None if self.clock is None else {self.clock: _clock_or_fail}
+        clock: Any = None if self.clock is None else {self.clock: _clock_or_fail}
         try:
             numbers = np.loadtxt(lines, usecols=self.numeric, converters=clock, **options)
             labels = np.empty((len(numbers), 0), object)

@@ -21,7 +21,7 @@ from earlight.sources.files.layouts import layout_of
 from earlight.sources.files.names import distinct
 from earlight.sources.files.rows import RowReader
 from earlight.sources.files.spool import Spool
-from earlight.sources.files.text import TextTable, sniff_table
+from earlight.sources.files.text import TextTable, may_be_garbled, sniff_table
 from earlight.sources.files.timing import find_timing
 from earlight.sources.files.triggers import Triggers
 from earlight.stream import Floats
@@ -42,6 +42,11 @@ def read_table(path: Path, rate_hz: float | None, progress: Progress) -> Content
     if timing is None:
         cause = "has no time column" if layout.time is None else "has times that do not advance"
         raise FileError(f"{path} {cause}, so its rate is unknown. Give it, like --rate 250.")
+    if may_be_garbled(path, [*layout.eeg.values(), *(marker.label for marker in scan.markers)]):
+        scan.notices.append(
+            f"{path.name} is not Unicode, so its names and markers are read as Western European. "
+            "If they look wrong, save it as UTF-8."
+        )
     indices = indices_of([marker.at for marker in scan.markers], timing.gaps)
     return Contents(
         format=layout.format,
@@ -68,7 +73,7 @@ def _reader(table: TextTable, layout: Layout, labelled: tuple[int, ...] = ()) ->
 def _sample_rows(numbers: Floats, layout: Layout) -> np.ndarray:
     if not layout.has_event_rows:
         return np.ones(len(numbers), bool)
-    return ~np.isnan(numbers[:, : len(layout.eeg)]).all(axis=1)
+    return np.isfinite(numbers[:, : len(layout.eeg)]).sum(axis=1) > 0
 
 
 def _chunks(table: TextTable, layout: Layout) -> Iterator[Chunk]:

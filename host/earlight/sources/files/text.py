@@ -2,13 +2,13 @@
 
 import codecs
 import csv
-import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TextIO
 
 from earlight.errors import FileError
 from earlight.sources.files.cells import MISSING, decimal_mark, is_value, number, tidy
@@ -16,6 +16,8 @@ from earlight.sources.files.contents import reading
 
 HEAD_BYTES = 1 << 20
 HEAD_LINES = 600
+GUESSED_ENCODING = "cp1252"
+"""For text that is not Unicode. Numbers read the same in every code page; words do not."""
 COMMENT_MARKS = ("#", "%", "//")
 # OpenBCI's GUI parts cells with ", " even where the locale writes decimal commas.
 SEPARATORS = ("\t", ";", "|", ", ", ",", " ")
@@ -42,14 +44,19 @@ def encoding_of(path: Path) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
-        return "cp1252"
+        return GUESSED_ENCODING
     return "utf-8-sig"
 
 
 @contextmanager
-def open_text(path: Path) -> Iterator[io.TextIOWrapper]:
+def open_text(path: Path) -> Iterator[TextIO]:
     with reading(path), path.open(encoding=encoding_of(path), errors="replace") as file:
         yield file
+
+
+def may_be_garbled(path: Path, texts: Iterable[str]) -> bool:
+    joined = "".join(texts)
+    return not joined.isascii() and ("\ufffd" in joined or encoding_of(path) == GUESSED_ENCODING)
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -134,7 +141,7 @@ def _stands_for_header(row: list[str], later_row: list[str]) -> bool:
 
 
 def _is_partial(row: list[str]) -> bool:
-    return any(row) and (is_value(row[0]) or row[0].lower() in MISSING - {""})
+    return any(row) and (is_value(row[0]) or row[0].lower() in MISSING - {"", "-", "--"})
 
 
 def _follows_header(rows: list[list[str]], line: int, filled: int) -> bool:

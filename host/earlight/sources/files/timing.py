@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from earlight.sources.files.contents import Gap, RateChange, indices_of
 from earlight.sources.files.gaps import Counter, find_gaps, jitter_of, least_loss
@@ -34,9 +35,9 @@ class Timing:
 class _Levels(NamedTuple):
     """The least lateness in each window of rows. A run is a series with no step in it."""
 
-    rows: Floats
-    lateness: Floats
-    runs: Floats
+    rows: NDArray
+    lateness: NDArray
+    runs: NDArray
 
 
 def find_timing(
@@ -124,11 +125,14 @@ def _typical_step(times_s: Floats) -> float | None:
         return None
     is_regular = _is_regular(times_s)
     lags = (1, 8, 32) if is_regular else (256, 512, 1024, 4096, 8192)
-    for lag in (min(lag, max(1, len(times_s) // 3)) for lag in lags):
-        spans_s = times_s[lag:] - times_s[:-lag]
-        low, middle, high = np.quantile(spans_s, [0.25, 0.5, 0.75], method="higher")
-        if high - low < 0.02 * middle:
-            break
+    lags = [min(lag, max(1, len(times_s) // 3)) for lag in lags]
+
+    def quartiles(lag: int) -> Floats:
+        return np.quantile(times_s[lag:] - times_s[:-lag], [0.25, 0.5, 0.75], method="higher")
+
+    lag = next((lag for lag in lags if np.ptp(q := quartiles(lag)) < 0.02 * q[1]), lags[-1])
+    spans_s = times_s[lag:] - times_s[:-lag]
+    low, middle, high = quartiles(lag)
     if is_regular:
         reach_s = 0.55 * middle / lag
     else:  # a span may hold one burst, or one tick of a coarse clock, more than the next

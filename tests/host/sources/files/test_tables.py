@@ -47,6 +47,7 @@ SPELLINGS = {
     "capitals": [line.upper() for line in CLEAN],
     "titles": ["sep=,", "Séance 3, 2024", "Subject,7", "", "# by hand", *CLEAN],
     "units row": [CLEAN[0], "s,uV,uV,uV,uV,uV,", *CLEAN[1:]],
+    "ruled header": [CLEAN[0], "-,-,-,-,-,-,-", *CLEAN[1:]],
     "blank rows": ["", CLEAN[0], "", *CLEAN[1:50], ",,,,,,", "  ", *CLEAN[50:], "", ",,,,,,"],
     "header again": [*CLEAN[:300], CLEAN[0], *CLEAN[300:]],
     "trailing commas": [line + "," for line in CLEAN],
@@ -107,6 +108,7 @@ def test_lost_rows_are_a_gap_and_markers_keep_their_time(tmp_path):
     ("line", "message"),
     [
         ("1500000000.031,1,2,oops,4,5,0", "line 9, has 'oops' under AF8"),
+        ("#REF!,1,2,3,4,5,0", "line 9, has '#REF!'"),
         ("1500000000.031,1,2", "line 9, has 3 cells"),
         ("1500000000.031,1,5,2,3,4,5,0", "line 9, has 8 cells"),
     ],
@@ -161,6 +163,19 @@ def test_nor_with_no_header_by_their_numbers(tmp_path, separator):
     recording = load(path)
     assert (recording.info.channels, recording.info.rate_hz) == (("ch1", "ch2"), 250)
     np.testing.assert_array_equal(recording.samples_uv, EEG)
+
+
+def test_a_column_of_intervals_is_not_the_clock(tmp_path):
+    columns = [4 + EEG[0] / 100, TIMES_S, EEG[1]]
+    info = open_file(write_table(tmp_path / "a.csv", ["DeltaTime,Time,Oz"], columns)).info
+    assert (info.rate_hz, info.channels) == (250, ("Oz",))
+
+
+def test_a_guessed_code_page_is_never_silent(tmp_path):
+    path = write_lines(tmp_path / "a.csv", ["Лоб,Oz", "1.5,2", "3,4.5"], "cp1251")
+    assert "save it as UTF-8" in open_file(path, 250).contents.notices[0]
+    with pytest.raises(FileError, match="Save it as UTF-8"):
+        read_events(write_lines(path, ["onset,duration,trial_type", "1,2,покой"], "cp1251"))
 
 
 def test_a_drifting_electrode_is_not_a_clock(tmp_path):

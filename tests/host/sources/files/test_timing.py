@@ -120,6 +120,10 @@ def test_a_counter_that_restarts_is_no_loss():
     assert find_timing(None, counts, 250.0).gaps == []
 
 
+def test_a_counter_may_wrap_at_any_number():
+    assert find_timing(np.arange(300) / 200, np.arange(300.0) % 201, 200.0).gaps == []
+
+
 def test_a_counter_alone_finds_losses():
     counts = np.delete(np.arange(2000) % 256, [255, 256, 900]).astype(float)
     assert find_timing(None, counts, 250.0).gaps == [Gap(255, 2), Gap(898, 1)]

@@ -1,3 +1,5 @@
+import time
+
 import numpy as np
 import pytest
 
@@ -5,7 +7,7 @@ from earlight.errors import FileError
 from earlight.sources.files import load, open_file
 from earlight.sources.files.brainflow_boards import BOARDS
 from earlight.stream import Flag, Marker
-from support.eeg_files import noise_uv, write_lines, write_table
+from support.eeg_files import noise_uv, per_sample, write_lines, write_table
 
 START_S = 1.7e9
 
@@ -35,6 +37,22 @@ def test_each_brainflow_board_as_brainflow_describes_it(tmp_path, brainflow, boa
     assert board.names == layout.get("eeg_names", "")
     assert recording.markers == (Marker(5, "3"),)
     np.testing.assert_array_equal(recording.samples_uv, eeg)
+
+
+def test_a_file_that_brainflow_streams_from_its_synthetic_board(tmp_path, brainflow):
+    board = brainflow.BoardShim(-1, brainflow.BrainFlowInputParams())
+    board.prepare_session()
+    try:
+        board.start_stream(1000, f"file://{tmp_path / 'a.csv'}:w")
+        while board.get_board_data_count() < 100:
+            time.sleep(0.05)
+        board.stop_stream()
+        sent = board.get_board_data()[1:17]
+    finally:
+        board.release_session()
+    source = open_file(tmp_path / "a.csv", 250)
+    assert source.contents.format == "BrainFlow"
+    np.testing.assert_allclose(per_sample(list(source.blocks()))[1], sent, atol=1e-6)
 
 
 def openbci_v4(channels, rate_hz, with_unix_time=True):
