@@ -83,11 +83,13 @@ def soak(minutes: float) -> dict[str, float]:
     with _bare_board() as board:
         lights = Lights(board)
         eeg = BoardSource(board, Sampling(RATE_HZ, channels=pins.ELECTRODES))
+        lsb_uv = eeg.info.lsb_uv
+        assert lsb_uv
         lights.flicker((31, 32), LightSettings())
         for block in LitSource(eeg, lights, board, same_board=True):
             if not isinstance(block, Block):
                 continue
-            counts = np.rint(block.samples_uv / eeg.info.lsb_uv)
+            counts = np.rint(block.samples_uv / lsb_uv)
             if first_conversion is None:
                 first_conversion = int(counts[0, 0]) // 8
             numbers = first_conversion + np.arange(block.first_index, block.end_index)

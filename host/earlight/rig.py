@@ -11,13 +11,18 @@ from earlight.device.lights import Lights
 from earlight.errors import SettingsError
 from earlight.sources.board import DEFAULT_CHANNELS, BoardSource, Sampling
 from earlight.sources.lit import LitSource
-from earlight.stream import Source
+from earlight.stream import Notice, Source
 from earlight.ui.flicker.choice import open_screen
 from earlight.ui.flicker.lights import ScreenLights, ScreenLitSource
 
 if TYPE_CHECKING:
     from earlight.sim.board import VirtualBoard
     from earlight.sim.wearer import Wearer
+
+_NO_STIMULATOR = Notice(
+    "No stimulator was found, so the headset's own LED pins are used. If it has no LEDs, "
+    "plug the stimulator in and start again."
+)
 
 
 @dataclass(frozen=True)
@@ -84,6 +89,7 @@ def open_rig(options: RigOptions) -> Iterator[Rig]:
             headset, stimulator = None, boards.stimulator(None)
             source = _other_source(options.source or "")
         lights = Lights(stimulator)
+        lights.news.extend(boards.notices)
         if options.screen is not None:
             with ExitStack() as unless_opened:
                 unless_opened.callback(source.close)
@@ -115,6 +121,7 @@ class _Boards:
         self.virtual: VirtualBoard | None = None
         self._stack, self._options = stack, options
         self._on_usb: list[Board] = []
+        self.notices: list[Notice] = []
 
     def headset(self) -> Board:
         if connect.split_spec(self._options.board)[0] != "find":
@@ -138,8 +145,10 @@ class _Boards:
         for board in self._on_usb:
             if not board.hello.adc_channels:
                 return board
-        if headset_kind in ("find", "ble") and connect.is_paired("stimulator"):
-            return self._open("ble", "stimulator")
+        if headset_kind in ("find", "ble"):
+            if connect.is_paired("stimulator"):
+                return self._open("ble", "stimulator")
+            self.notices.append(_NO_STIMULATOR)
         return headset
 
     def _open(self, spec: str | None, role: connect.Role) -> Board:

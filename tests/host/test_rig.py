@@ -187,6 +187,15 @@ def test_two_boards_on_usb_take_the_roles_that_they_can_play(plug_in):
         pass
 
 
+def test_a_headset_that_is_found_alone_serves_as_both_and_says_so(plug_in):
+    headset = plug_in("COM4")
+    with open_rig(RigOptions()) as rig:
+        rig.lights.flicker((31, 32), LIGHT)
+        (notice,) = only(Notice, read_for(rig.source, headset, 1))
+        assert headset.lit()
+    assert "No stimulator" in notice.text
+
+
 def test_what_is_missing_is_named(plug_in):
     with pytest.raises(DeviceError, match="--board virtual"), open_rig(RigOptions()):
         pass
