@@ -1,0 +1,46 @@
+"""The SSVEP half of a hybrid: a score for each frequency, from each second of flicker."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from sklearn.metrics import roc_auc_score
+
+from earlight.erp.epochs import Window
+from earlight.erp.model import FlickerHalf
+from earlight.erp.scale import Scale, separation
+from earlight.errors import FileError
+from earlight.ssvep import Coherent
+from earlight.stream import Floats
+
+MIN_WINDOWS = 10
+"""For each frequency, both attended and not."""
+
+
+def window_scores(window: Window) -> Floats:
+    """In the order of the trial's `freqs_hz`."""
+    return Coherent(window.trial.freqs_hz, window.rate_hz).scores(window.samples_uv)
+
+
+def fit_flicker(windows: Sequence[Window]) -> FlickerHalf:
+    """Only the scales are learnt, and from unattended targets, so there is little to overfit."""
+    freqs_hz = windows[0].trial.freqs_hz
+    if len(freqs_hz) < 2 or any(window.trial.freqs_hz != freqs_hz for window in windows):
+        raise FileError("The runs flicker at different frequencies. Give runs of one preset.")
+    windows = [window for window in windows if not window.damaged]
+    looked_at_hz = np.array([each.trial.flicker_hz[each.trial.target or 0] for each in windows])
+    attended = looked_at_hz[:, None] == np.array(freqs_hz)
+    if attended.sum(axis=0).min() < MIN_WINDOWS:
+        raise FileError(
+            f"Calibration needs {MIN_WINDOWS} clean seconds on each flickering target. "
+            "Check the electrodes, and let the calibration run to its end."
+        )
+    scores = np.array([window_scores(window) for window in windows])
+    scales = tuple(Scale.of(each[~seen]) for each, seen in zip(scores.T, attended.T, strict=True))
+    z = np.column_stack([scale.z(each) for scale, each in zip(scales, scores.T, strict=True)])
+    return FlickerHalf(
+        freqs_hz=freqs_hz,
+        scales=scales,
+        auc=float(roc_auc_score(attended.ravel(), z.ravel())),
+        accuracy=float(np.mean(z.argmax(axis=1) == attended.argmax(axis=1))),
+        separation=separation(z[attended], z[~attended]),
+    )

@@ -1,0 +1,87 @@
+"""What can be chosen, as a tree that the wearer walks one choice at a time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from itertools import accumulate, groupby
+
+
+class Kind(StrEnum):
+    WORD = "word"
+    CHARACTER = "character"
+    DELETE = "delete"
+    SAVE = "save"
+    BACK = "back"
+    GROUP = "group"
+
+
+@dataclass(frozen=True)
+class Option:
+    kind: Kind
+    label: str
+    children: tuple["Option", ...] = ()
+    spoken: str = ""
+    """How to say it, where that is not its label."""
+
+    def entries(self) -> Iterator["Option"]:
+        """All that can be written from here."""
+        if self.kind not in (Kind.GROUP, Kind.BACK):
+            yield self
+        for child in self.children:
+            yield from child.entries()
+
+
+class Menu:
+    def __init__(self, top: Sequence[Option]) -> None:
+        self._pages = [tuple(top)]
+
+    @property
+    def options(self) -> tuple[Option, ...]:
+        return self._pages[-1]
+
+    @property
+    def at_top(self) -> bool:
+        return len(self._pages) == 1
+
+    def choose(self, number: int) -> Option | None:
+        """The entry to write, if this choice reaches one."""
+        option = self.options[number]
+        if option.kind is Kind.GROUP:
+            self._pages.append(option.children)
+        elif option.kind is Kind.BACK:
+            self.back()
+        else:
+            del self._pages[1:]
+            return option
+        return None
+
+    def back(self) -> None:
+        if not self.at_top:
+            self._pages.pop()
+
+
+def group(options: Sequence[Option], *more: Option) -> Option:
+    """A group named after `options`; `more` are in it too."""
+    names, spoken = [], []
+    for are_letters, run in groupby(options, lambda each: each.kind is Kind.CHARACTER):
+        labels = [option.label for option in run]
+        names.append((" " if are_letters else "\n").join(labels))
+        is_range = are_letters and len(labels) > 3
+        spoken += [f"{labels[0]} – {labels[-1]}"] if is_range else labels  # noqa: RUF001
+    return Option(Kind.GROUP, "\n".join(names), (*options, *more), ", ".join(spoken))
+
+
+def halves(options: Sequence[Option]) -> tuple[Option, ...]:
+    """The same options, in order, as a tree of two-way choices. Delete and save lie shallow."""
+    if len(options) == 1:
+        return tuple(options)
+    sums = list(accumulate(3 if each.kind in (Kind.DELETE, Kind.SAVE) else 1 for each in options))
+    cut = min(range(1, len(options)), key=lambda at: abs(2 * sums[at - 1] - sums[-1]))
+    return _half(options[:cut]), _half(options[cut:])
+
+
+def _half(options: Sequence[Option]) -> Option:
+    if len(options) == 1:
+        return options[0]
+    named = group(options)
+    return Option(Kind.GROUP, named.label, halves(options), named.spoken)

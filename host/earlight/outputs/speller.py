@@ -1,0 +1,70 @@
+"""The speller's pages, and the message that choices build."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from earlight.outputs.menu import Kind, Option, group, halves
+from earlight.outputs.word_board import Vocabulary
+
+BOXES = 7
+_PER_PAGE = BOXES - 1  # the last box goes back
+_LETTER_BOXES = BOXES - 2
+
+
+@dataclass(frozen=True)
+class Message:
+    words: tuple[str, ...] = ()
+    draft: tuple[str, ...] = ()
+    """The letters of the word being spelt."""
+
+    def after(self, entry: Option) -> "Message":
+        if entry.kind is Kind.WORD:
+            return replace(self, words=(*self.words, entry.label))
+        if entry.kind is Kind.CHARACTER:
+            return replace(self, draft=(*self.draft, entry.label))
+        if entry.kind is Kind.DELETE:
+            return replace(self, draft=self.draft[:-1])
+        return Message((*self.words, "".join(self.draft))) if self.draft else self
+
+
+def edits(vocabulary: Vocabulary) -> tuple[Option, Option]:
+    return Option(Kind.DELETE, vocabulary.names.delete), Option(Kind.SAVE, vocabulary.names.save)
+
+
+def seven_box_speller(vocabulary: Vocabulary) -> tuple[Option, ...]:
+    """Groups of letters, then symbols, as Germoglio has them; then a box for those with no gaze."""
+    back = Option(Kind.BACK, vocabulary.names.back)
+    letters, symbols = _characters(vocabulary.letters), _characters(vocabulary.symbols)
+    boxes = [*_boxed(letters, _LETTER_BOXES, back)]
+    if symbols:
+        boxes.append(Option(Kind.GROUP, vocabulary.names.symbols, _page(symbols, back)))
+    return (*boxes, group(edits(vocabulary), back))
+
+
+def two_way_speller(vocabulary: Vocabulary) -> tuple[Option, ...]:
+    symbols = _characters(vocabulary.symbols)
+    if len(symbols) > 1:
+        symbols = (Option(Kind.GROUP, vocabulary.names.symbols, halves(symbols)),)
+    return halves([*_characters(vocabulary.letters), *symbols, *edits(vocabulary)])
+
+
+def _characters(labels: Sequence[str]) -> tuple[Option, ...]:
+    return tuple(Option(Kind.CHARACTER, label) for label in labels)
+
+
+def _page(options: Sequence[Option], back: Option) -> tuple[Option, ...]:
+    return (*_boxed(options, _PER_PAGE, back), back)
+
+
+def _boxed(options: Sequence[Option], boxes: int, back: Option) -> tuple[Option, ...]:
+    """At most `boxes` options, which between them lead to all of `options`."""
+    if len(options) <= boxes:
+        return tuple(options)
+    size = _PER_PAGE
+    while size * boxes < len(options):
+        size += _PER_PAGE
+    parts = [options[first : first + size] for first in range(0, len(options), size)]
+    return tuple(
+        replace(group(part), children=_page(part, back)) if len(part) > 1 else part[0]
+        for part in parts
+    )

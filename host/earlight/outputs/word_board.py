@@ -1,0 +1,77 @@
+"""The wearer's own words and alphabet, from a TOML file."""
+
+import unicodedata
+from collections import Counter
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from earlight.outputs.menu import Kind, Option
+from earlight.settings import Version1
+from earlight.tomlfiles import Table
+
+MAX_WORDS, MAX_LETTERS, MAX_SYMBOLS = 12, 180, 36
+
+
+def _tidy(text: str) -> str:
+    text = " ".join(unicodedata.normalize("NFC", text).split())
+    if not text or any(unicodedata.category(each) == "Cc" for each in text):
+        raise ValueError("this is empty or has a control character; write plain text")
+    return text
+
+
+def _characters(given: object) -> object:
+    """Text is split into characters, each with its accents. A list may hold longer letters."""
+    if not isinstance(given, str):
+        return given
+    characters: list[str] = []
+    for each in "".join(given.split()):
+        if characters and unicodedata.category(each).startswith("M"):
+            characters[-1] += each
+        else:
+            characters.append(each)
+    return characters
+
+
+Text = Annotated[str, Field(max_length=60), AfterValidator(_tidy)]
+Characters = Annotated[
+    tuple[Annotated[str, Field(max_length=4), AfterValidator(_tidy)], ...],
+    BeforeValidator(_characters),
+]
+
+
+class Names(Table):
+    back: Text = "Back"
+    delete: Text = "Delete"
+    save: Text = "Save"
+    symbols: Text = "Symbols"
+
+
+class Vocabulary(Table):
+    version: Version1 = 1
+    language: str | None = Field(default=None, pattern=r"^[A-Za-z]{2,3}(-[A-Za-z0-9]{2,8})*$")
+    """For the voice: "pt", "en-gb"."""
+    words: tuple[Text, ...] = Field(
+        default=("Yes", "No", "Hunger", "Thirst", "Air", "Position", "Toilet"),
+        min_length=2,
+        max_length=MAX_WORDS,
+    )
+    letters: Characters = Field(
+        default=tuple("ABCDEFGHIJKLMNOPQRSTUVWXYZ"), min_length=2, max_length=MAX_LETTERS
+    )
+    symbols: Characters = Field(
+        default=tuple("0123456789.,?!'\":;()-+*/=%&@#$"), max_length=MAX_SYMBOLS
+    )
+    names: Names = Names()
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        for items in (self.words, self.letters + self.symbols):
+            item, count = Counter(items).most_common(1)[0]
+            if count > 1:
+                raise ValueError(f"{item} is there twice; remove one")
+        return self
+
+
+def word_options(vocabulary: Vocabulary) -> tuple[Option, ...]:
+    return tuple(Option(Kind.WORD, word) for word in vocabulary.words)

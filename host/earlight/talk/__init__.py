@@ -1,0 +1,1 @@
+"""Words and letters: one selection engine, and the presets that it runs."""

@@ -1,0 +1,90 @@
+"""The screen as a medium of the stage: it draws each frame, and stamps each onset at its swap."""
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QCursor, QPainter, QPixmap
+
+from earlight.errors import DeviceError
+from earlight.talk.presets import Medium
+from earlight.talk.scene import Phase
+from earlight.talk.session import Session
+from earlight.talk.sounds import sound_names
+from earlight.talk.stage import Cue
+from earlight.ui.flicker.frequencies import levels
+from earlight.ui.flicker.surface import FrameSurface
+from earlight.ui.qt import is_unattended
+from earlight.ui.talk.drawing import Labels, Picture
+from earlight.ui.talk.faces import load_faces
+
+_SMOOTH = QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
+
+
+class Board:
+    def __init__(self, session: Session) -> None:
+        setup = session.setup
+        self._session, self._stage, self._preset = session, session.stage, setup.preset
+        names = setup.vocabulary.names
+        self._labels = Labels(sound_names(setup.sounds), names.delete, names.save)
+        self._faces = load_faces(setup.photos) if self._preset.faces else []
+        self._still: tuple[Picture, QPixmap] | None = None
+        self._flash: Cue | None = None
+        self._flash_ends_frame = 0
+        self._unstamped: Cue | None = None
+        self.surface = FrameSurface(self._paint, self._shown)
+
+    def _paint(self, painter: QPainter, frame: int) -> None:
+        picture, pixmap = self._still_picture()
+        painter.drawPixmap(0, 0, pixmap)
+        stage, refresh_hz = self._stage, self.surface.refresh_hz
+        # Stimuli stop at once for a pause or a lost link, without waiting for the engine.
+        running = picture.scene.phase is Phase.RUNNING and not stage.paused and stage.eeg_flowing
+        if not running or refresh_hz is None or Medium.SCREEN not in self._preset.media:
+            self._flash = None
+            return
+        painter.setRenderHints(_SMOOTH)
+        freqs_hz = tuple(dict.fromkeys(self._session.flicker_hz))
+        for patch, lit in zip(
+            picture.places.patches, levels(freqs_hz, frame, refresh_hz), strict=True
+        ):
+            picture.paint_patch(painter, patch, "white" if lit else "black")
+        if flash := self._flash_in(frame, refresh_hz):
+            face = self._faces[flash.number % len(self._faces)] if self._faces else None
+            picture.paint_flash(painter, flash.number, face)
+
+    def _flash_in(self, frame: int, refresh_hz: float) -> Cue | None:
+        if frame >= self._flash_ends_frame:
+            self._flash = None
+        timing = self._preset.timing
+        # This frame shows at the next refresh, so take whatever is due nearest to that.
+        if timing and (cue := self._stage.take_due(Medium.SCREEN, 1.5 / refresh_hz)):
+            self._flash = self._unstamped = cue
+            self._flash_ends_frame = frame + max(1, round(timing.on_s * refresh_hz))
+        return self._flash
+
+    def _shown(self, _monotonic_s: float, dropped: int) -> None:
+        session = self._session
+        if cue := self._unstamped:
+            self._unstamped = None
+            self._stage.began(Medium.SCREEN, cue)
+        if self._preset.flicker_hz and not (self.surface.locked or is_unattended()):
+            raise DeviceError(
+                "This screen does not keep to its refresh, so flicker would be uneven. Turn on "
+                "vertical sync, use no remote desktop, or choose a preset with no flicker."
+            )
+        session.refresh_hz = self.surface.refresh_hz
+        session.pointer_height = QCursor.pos().y()
+        if self._stage.scene.phase is Phase.RUNNING:
+            session.dropped_frames += dropped
+
+    def _still_picture(self) -> tuple[Picture, QPixmap]:
+        """Text is slow to lay out, so it is drawn once for each scene."""
+        scene, whole = self._stage.scene, QRectF(self.surface.rect())
+        if self._still is None or (self._still[0].scene, self._still[0].whole) != (scene, whole):
+            ratio = self.surface.devicePixelRatioF()
+            picture = Picture(scene, self._preset, whole, self._labels)
+            pixmap = QPixmap(self.surface.size() * ratio)
+            pixmap.setDevicePixelRatio(ratio)
+            with QPainter(pixmap) as painter:
+                painter.setRenderHints(_SMOOTH)
+                picture.paint(painter)
+            self._still = picture, pixmap
+        return self._still
