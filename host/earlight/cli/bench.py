@@ -138,7 +138,7 @@ def _from_board(
     tolerance_hz: float,
 ) -> "Verdict":
     from earlight.device.bench.live import plan, run_bench
-    from earlight.device.connect import open_board
+    from earlight.device.connect import is_paired, open_board
 
     sensor = (sensor or "photodiode").strip().lower().replace("loopback", "loop-back")
     if sensor != "photodiode" and sensor != "loop-back":
@@ -158,7 +158,8 @@ def _from_board(
                 sys.stdin.readline()
             print(f"Measuring {step.name} at {step.freq_hz:g} Hz", file=sys.stderr)
 
-    with open_board(spec, "stimulator") as board:
+    # Over Bluetooth the LEDs are the stimulator's, or else the headset's own.
+    with open_board(spec, "stimulator" if is_paired("stimulator") else "headset") as board:
         confirm_flicker(rig)
         return run_bench(board, steps, settings.light, sensor, seconds, tolerance_hz, announce)
 

@@ -103,6 +103,7 @@ def test_led_current_in_the_leads_is_found(doctor, monkeypatch):
     assert "only while the LEDs flicker" in leaky["detail"]
 
 
-def test_the_leak_check_cannot_pass_with_no_leds(doctor):
+def test_the_leak_check_cannot_pass_with_no_leds(doctor, monkeypatch):
+    monkeypatch.setattr(leak, "LISTEN_S", 2)
     checks = doctor("--board", "virtual", "--stimulator", "none", "--leds-covered")
     assert named(checks, "fail") == ["system: LED leak"]

@@ -22,6 +22,11 @@ class Line:
     freq_hz: float
     amplitude: float
 
+    @property
+    def claim(self) -> float:
+        """To be the flicker. Below 5 Hz a line is as likely a moving shadow."""
+        return self.amplitude * min(1, self.freq_hz / 5) ** 2
+
 
 @dataclass(frozen=True)
 class Lines:
@@ -39,8 +44,11 @@ def sort_lines(samples: Floats, rate_hz: float) -> Lines:
     square = [line for line in mains if _is_square(line, lines, bin_hz)]
     rest = [line for line in lines if line not in mains or line in square]
     flicker = _fundamental(rest, bin_hz)
-    # What is a hundredth of the hum is the hum's own unsteadiness.
-    if flicker is None or flicker.amplitude < 0.01 * lines[0].amplitude:
+    if flicker is None:
+        return Lines(None, [])
+    # A faint line is the hum's own unsteadiness, and a fast one may be its harmonic.
+    faintest = 0.01 if flicker.freq_hz <= FASTEST_FLICKER_HZ else 0.1
+    if any(flicker.amplitude < faintest * line.amplitude for line in mains):
         return Lines(None, [])
 
     hum_hz = [
@@ -52,7 +60,7 @@ def sort_lines(samples: Floats, rate_hz: float) -> Lines:
         line.freq_hz
         for line in rest
         if abs(math.remainder(line.freq_hz, flicker.freq_hz)) > 3 * bin_hz
-        and line.amplitude > 0.3 * flicker.amplitude
+        and line.claim > 0.3 * flicker.amplitude
         and line.freq_hz <= FASTEST_FLICKER_HZ
     )
     return Lines(flicker.freq_hz, hum_hz[:12], next(others_hz, None))
@@ -60,9 +68,9 @@ def sort_lines(samples: Floats, rate_hz: float) -> Lines:
 
 def _lines(samples: Floats, rate_hz: float) -> list[Line]:
     """The peaks that stand clear of the noise round them, strongest first."""
-    size = 2 * fft.next_fast_len(len(samples), real=True)
+    size = 2 * (fft.next_fast_len(len(samples), real=True) or len(samples))
     # Blackman, whose side lobes are too low to pass for lines.
-    taper = signal.windows.blackman(len(samples))
+    taper = np.blackman(len(samples))
     amplitudes = np.abs(np.asarray(fft.rfft((samples - samples.mean()) * taper, size)))
     coarse = ndimage.median_filter(amplitudes[::4], 41, mode="mirror")
     floor = np.maximum(np.repeat(coarse, 4)[: len(amplitudes)], 1e-3 * amplitudes.max() / 6)
@@ -101,6 +109,7 @@ def _is_square(line: Line, lines: list[Line], bin_hz: float) -> bool:
 def _fundamental(lines: list[Line], bin_hz: float) -> Line | None:
     if not lines:
         return None
+    lines = sorted(lines, key=lambda line: -line.claim)
     visible = (
         line
         for line in lines

@@ -10,7 +10,7 @@ from earlight.device.bench.crystal import Crystal, fit_crystal, read_clocks
 from earlight.device.bench.measure import measure
 from earlight.device.bench.signals import Signal, Trace, Waveform
 from earlight.device.bench.verdict import Channel, Verdict, judge
-from earlight.device.board import Board
+from earlight.device.board import Board, RefusedError
 from earlight.device.capture import Capture, capture_edges, capture_level
 from earlight.device.light_rules import check_flicker
 from earlight.errors import DeviceError, SettingsError
@@ -128,10 +128,7 @@ def _watch(
         seconds = max(OTHER_DIE_S if seen else duration_s, MIN_CYCLES / step.freq_hz)
         board.flicker([*[None] * step.target, step.freq_hz], light.model_copy(update=levels))
         board.wait(SETTLE_S)
-        if sensor == "photodiode":
-            capture = capture_level(board, seconds, PHOTODIODE_RATE_HZ)
-        else:
-            capture = capture_edges(board, seconds)
+        capture = _capture(board, sensor, seconds)
         _require_still_lit(board)
         board.dark()
         if capture.lost:
@@ -141,6 +138,19 @@ def _watch(
             )
         seen[die] = capture, seconds
     return seen
+
+
+def _capture(board: Board, sensor: Sensor, seconds: float) -> Capture:
+    if sensor == "loop-back":
+        return capture_edges(board, seconds)
+    try:
+        return capture_level(board, seconds, PHOTODIODE_RATE_HZ)
+    except RefusedError as refusal:
+        if refusal.code != protocol.Refusal.TOO_FAST:
+            raise
+        raise DeviceError(
+            f"{board.link.name} is too slow for the photodiode. Use USB, or --sensor loop-back."
+        ) from refusal
 
 
 def _require_still_lit(board: Board) -> None:
@@ -189,11 +199,11 @@ def _judge_led(
 
 def _notes_on_crystal(crystal: Crystal, top_hz: float, tolerance_hz: float) -> list[str]:
     notes = [
-        f"The board's crystal is {crystal.fast_ppm:+.0f} +/- {2 * crystal.error_ppm:.0f} ppm "
+        f"The board's crystal is {round(crystal.fast_ppm):+} +/- {2 * crystal.error_ppm:.0f} ppm "
         "from this computer's clock."
     ]
-    if abs(crystal.fast_ppm) - 3 * crystal.error_ppm > SUSPECT_CRYSTAL_PPM:
+    if 2e-6 * crystal.error_ppm * top_hz > tolerance_hz:
+        notes.append("That is too rough to rely on. Use USB, an idle computer or more --seconds.")
+    elif abs(crystal.fast_ppm) - 3 * crystal.error_ppm > SUSPECT_CRYSTAL_PPM:
         notes.append("That is too far. Try another computer; if it agrees, replace the board.")
-    elif 2e-6 * crystal.error_ppm * top_hz > tolerance_hz:
-        notes.append("That is too rough to vouch for the crystal. Use USB, or more --seconds.")
     return notes

@@ -70,7 +70,7 @@ def _flicker_in(trace: Trace) -> Flicker | None:
 def _strain(flicker: Flicker) -> tuple[float, ...]:
     """Orders readings of one beat, the most natural first."""
     beat, flashes = flicker.beat, flicker.flashes
-    return beat.slips, beat.missed, not flashes.pwm_hz, not flashes.lit_high, beat.jitter_s
+    return beat.slips + beat.missed, not flashes.pwm_hz, not flashes.lit_high, beat.jitter_s
 
 
 def _flicker_in_brightness(trace: Trace) -> Flicker | None:

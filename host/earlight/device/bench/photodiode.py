@@ -43,7 +43,10 @@ def to_trace(waveform: Waveform) -> tuple[Trace, float | None]:
 
     # A high-pass filter is undone by adding the integral of its output, times its corner.
     light = samples + shape.droop / period * (np.cumsum(samples) - samples / 2)
-    width = max(1, int(0.8 * min(shape.duty, 1 - shape.duty) * period))
+    # Long after a step, more of what is restored is the model's error than the light.
+    width = max(
+        1, int(period * min(0.8 * min(shape.duty, 1 - shape.duty), 1 / max(shape.droop, 1)))
+    )
     positions, rising = _edges(light, width, period)
     if not len(positions):
         return dark, lines.other_hz
@@ -54,7 +57,7 @@ def to_trace(waveform: Waveform) -> tuple[Trace, float | None]:
 def _tone(samples: Floats, cycles_a_sample: float, window: float) -> NDArray[np.complex128]:
     """The part of `samples` near one frequency, as its strength and phase drift."""
     turning = np.exp(2j * np.pi * cycles_a_sample * np.arange(len(samples)))
-    taper = signal.windows.hann(max(3, min(int(window), len(samples))))
+    taper = np.hanning(max(3, min(int(window), len(samples))))
     weight = signal.oaconvolve(np.ones(len(samples)), taper, "same")
     return 2 * turning * signal.oaconvolve(samples * turning.conj(), taper, "same") / weight
 

@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
@@ -18,7 +19,7 @@ MAX_POINTS = 4000
 CYCLES_SHOWN = 6
 # Okabe and Ito's blue and vermilion, which stay apart in every kind of colour blindness.
 GOOD, BAD, FLASH = "#0072b2", "#d55e00", "#f0e442"
-STYLE = {
+STYLE: dict[Any, Any] = {
     "axes.formatter.useoffset": False,
     "axes.spines.right": False,
     "axes.spines.top": False,

@@ -48,7 +48,7 @@ class Waveform:
     name: str
     start_s: float
     rate_hz: float
-    samples: NDArray[np.number]
+    samples: np.ndarray
 
     @property
     def end_s(self) -> float:

@@ -66,7 +66,7 @@ def judge_test_signal(block: Block, channels: Sequence[str]) -> Iterator[Finding
         yield Finding("Test signal", "pass", detail)
     else:
         detail += f"; it should be a clean square wave of {TEST_UV:.0f} uV"
-        mend = "Check the analog supplies (5 V between them), the VREF capacitor and the SPI wires."
+        mend = "Check the analog supplies (5 V between them), and shorten the SPI wires."
         yield Finding("Test signal", "fail", detail, mend)
 
 
@@ -98,7 +98,7 @@ def judge_impedance(block: Block, channels: Sequence[str]) -> Iterator[Finding]:
     whole_uv = signal.detrend(block.samples_uv[:, : block.samples_uv.shape[1] // cycle * cycle])
     tones_uv = amplitudes(whole_uv, np.array(block.rate_hz / cycle), block.rate_hz)
     totals_kohm = tones_uv / (4 / np.pi * LEAD_OFF_NA)
-    flagged = np.zeros(len(channels)) if block.flags is None else block.flags.any(axis=1)
+    flagged = np.zeros(len(channels)) if block.flags is None else block.flags.max(axis=1)
     for channel, total_kohm, is_off in zip(channels, totals_kohm, flagged, strict=True):
         name, kohm = f"Impedance {channel}", max(total_kohm - LEAD_KOHM, 0)
         if is_off:

@@ -50,7 +50,8 @@ def _find(stack: ExitStack, stimulator: str | None) -> list[tuple[str, Board | F
     if not stimulator and "Stimulator" not in dict(found) and _is_paired("stimulator"):
         found.append(("Stimulator", _open(stack, "ble", "stimulator")))
     if not found and not stimulator:
-        found.append(("Headset", Finding.of_text("Link", "fail", connect.no_board())))
+        mend = "Plug one in and run `earlight flash`; or, with no hardware, use --board virtual."
+        found.append(("Headset", Finding("Link", "fail", "no board on USB, and none paired", mend)))
     return found
 
 

@@ -103,7 +103,7 @@ def tones_in(blocks: list[Block], targets_hz: tuple[float, ...], harmonics: int)
     # Lost samples keep their places, so that a tone's phase holds across a gap.
     every = np.arange(indices[0], indices[-1] + 1)
     filled_uv = np.array([np.interp(every, indices, row) for row in samples_uv])
-    taper = signal.windows.tukey(len(every), 0.1)
+    taper = signal.get_window(("tukey", 0.1), len(every))
     window_uv = signal.detrend(filled_uv) * taper / taper[indices - indices[0]].sum() * len(every)
 
     freqs_hz = np.outer(np.arange(1, harmonics + 1), targets_hz).ravel()

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.signal import butter, lfilter
 
 from earlight.device.bench.measure import measure
 from earlight.device.bench.signals import Trace, Waveform
@@ -127,6 +128,7 @@ def test_any_edges_give_sane_figures_or_none(ticks, starts_high):
     ("freq_hz", "duty", "sensor"),
     [
         (31, 0.5, {}),
+        (31, 0.5, {"hum": [(1.3, 1.0)], "noise": 0.02}),
         (32.05, 0.3, {"noise": 0.2}),
         (31, 0.5, {"corner_hz": 20, "noise": 0.05, "hum": [(50.03, 2.0), (100.06, 0.5)]}),
         (5, 0.25, {"corner_hz": 40, "noise": 0.02, "hum": [(59.97, 0.3)]}),
@@ -151,6 +153,13 @@ def test_a_photodiode_times_edges_between_its_samples():
     assert shaky.beat.jitter_s == pytest.approx(283e-6, rel=0.2)
 
 
+def test_a_photodiode_behind_two_couplings():
+    light = photodiode(trace(pulses(7, duty=0.3)), noise=0.02).samples
+    coupled = lfilter(*butter(2, 20, "high", fs=8000), light)
+    flicker = flicker_of(Waveform("LED", 0, 8000, coupled))
+    assert (flicker.freq_hz, flicker.duty) == pytest.approx((7, 0.3), abs=0.002)
+
+
 def test_a_photodiode_sees_through_pwm():
     line = trace(dimmed(pulses(32), 2048, 0.2))
     flicker = flicker_of(photodiode(line, 44100, noise=0.02, corner_hz=20))
@@ -164,7 +173,7 @@ def test_a_photodiode_sees_through_pwm():
         {},
         {"noise": 0.1},
         {"hum": [(50.02, 1), (150.06, 0.3), (250.1, 0.1)]},
-        {"noise": 0.01, "hum": [(120, 1), (240, 0.2)]},
+        {"noise": 0.01, "hum": [(120.04 * k, 1 / k**2) for k in range(1, 12)]},
     ],
 )
 def test_noise_and_hum_alone_are_no_flicker(sensor):

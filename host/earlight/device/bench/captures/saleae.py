@@ -59,7 +59,7 @@ class _Channel:
             return [signal_of(self.name, times_s, values)]
         words = values.astype(np.int64)
         bits = range(max(int(words.max()).bit_length(), 1))
-        return [signal_of(f"Channel {bit}", times_s, (words >> bit & 1) * 1.0) for bit in bits]
+        return [signal_of(f"Channel {bit}", times_s, np.fmod(words >> bit, 2.0)) for bit in bits]
 
 
 class _Clock:
