@@ -8,6 +8,7 @@ import pytest
 from earlight.device.board import Board
 from earlight.sim.board import Faults, VirtualBoard, cpython_engine
 from earlight.sim.board.micropython_engine import find_micropython
+from earlight.sources.board import SIMULATED
 from earlight.stream import Block
 from earlight_firmware import protocol
 
@@ -50,7 +51,8 @@ def only(kind, items):
 
 
 def labels(items):
-    return [marker.label for block in only(Block, items) for marker in block.markers]
+    markers = (marker for block in only(Block, items) for marker in block.markers)
+    return [marker.label for marker in markers if marker != SIMULATED]
 
 
 def amplitude_uv(samples_uv, rate_hz, freq_hz):

@@ -45,6 +45,11 @@ class Hello:
     """The firmware crashed or hung before this boot."""
     settings_problem: str
     free_heap: int
+    """0 where it is not known: on the virtual board under CPython."""
+
+    @property
+    def simulated(self) -> bool:
+        return self.machine.startswith("Virtual")
 
     @classmethod
     def parse(cls, payload: bytes) -> Self:

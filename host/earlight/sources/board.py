@@ -14,11 +14,12 @@ from earlight.device.link import LinkLostError
 from earlight.device.refusals import RefusedError
 from earlight.device.sample_rate import RateMeter
 from earlight.errors import DeviceError, SettingsError
-from earlight.stream import Block, Flag, LinkStatus, Notice, StreamInfo, channel_rows
+from earlight.stream import Block, Flag, LinkStatus, Marker, Notice, StreamInfo, channel_rows
 from earlight_firmware import pins, protocol
 from earlight_firmware.protocol import Kind, Mode, Refusal
 
 DEFAULT_CHANNELS = pins.ELECTRODES[:2]
+SIMULATED = Marker(0, "simulated")  # so that no recording of it can pass for a person's
 LOW_BATTERY_V = 3.5
 NO_BATTERY_V = 1.0
 _RAILED_COUNTS = 0.98 * 2**23
@@ -162,6 +163,7 @@ class BoardSource:
             self._meter.rate_hz,
             gap,
             flags if flags.any() else None,
+            (SIMULATED,) if self._board.hello.simulated and not self._next_index else (),
         )
         self._ready.append(block)
         self._next_index, self._anchored = block.end_index, True

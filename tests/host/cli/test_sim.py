@@ -23,7 +23,7 @@ def test_the_port_that_it_prints_opens_like_a_real_board():
         assert "Traceback" not in sim.stderr.read()
     assert sim.returncode == 0
     assert block.rate_hz == pytest.approx(255, abs=0.02)
-    assert block.markers[0].label == "flicker 31,32"
+    assert [marker.label for marker in block.markers] == ["simulated", "flicker 31,32"]
 
 
 @pytest.mark.parametrize(
