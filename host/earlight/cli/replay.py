@@ -41,7 +41,7 @@ def replay(
     """
     from earlight.cli.progress import scan_with_progress
     from earlight.driving.replay import show_replay
-    from earlight.settings import Settings, load_settings
+    from earlight.settings import Settings, load_settings, overlay
     from earlight.tomlfiles import validate
 
     if not 0 < speed <= MAX_SPEED:
@@ -57,10 +57,7 @@ def replay(
     ).model_dump(exclude_unset=True)
     with scan_with_progress(file, rate) as source:
         recorded = validate(Settings, source.contents.settings or {}, f"The settings in {file}")
-        layers = recorded.model_dump()
-        for name, table in chosen.items():
-            layers[name] = layers[name] | table if isinstance(table, dict) else table
-        settings = load_settings(flags=layers)
+        settings = load_settings(flags=overlay(recorded.model_dump(), chosen))
         if as_json:
             as_recorded = bool(source.contents.settings) and settings == recorded and not rate
             _print_commands(source, settings, as_recorded)

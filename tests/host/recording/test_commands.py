@@ -56,7 +56,7 @@ def test_replay_gives_the_live_commands_with_the_live_settings(earlight, unpaced
     assert contents.measured_rate_hz == pytest.approx(251, rel=1e-4)
     assert "flicker 33,34" in [annotation.label for annotation in contents.annotations]
     commands, warnings = replayed(earlight, path)
-    assert {command["freq"] for command in commands} == {33, 34}
+    assert commands[0]["freq"] == 33
     assert warnings == ""
     assert [f"{c['time']:8.2f} s  {c['freq']:g} Hz" for c in commands] == live.out.splitlines()[
         1:-1

@@ -20,6 +20,11 @@ class Span(NamedTuple):
 
 
 def read_events(path: Path | str) -> list[Span]:
+    return [span for span, _ in read_event_rows(path)]
+
+
+def read_event_rows(path: Path | str) -> list[tuple[Span, dict[str, str]]]:
+    """Each span with all the cells of its row, by the `plain` name of their column."""
     path = Path(path)
     with open_text(path) as file:
         text = file.read(MAX_CHARS + 1)
@@ -46,7 +51,7 @@ def read_events(path: Path | str) -> list[Span]:
         spans.append(Span(onset_s, duration_s if math.isfinite(duration_s) else 0.0, row[label]))
     if may_be_garbled(path, (span.label for span in spans)):
         raise FileError(f"The labels in {path} are in an unknown code page. Save it as UTF-8.")
-    return spans
+    return list(zip(spans, rows.values(), strict=True))
 
 
 def _names(cells: list[str]) -> list[str]:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from earlight.sources.files.contents import Gap, RateChange, indices_of
 from earlight.sources.files.gaps import Counter, find_gaps, jitter_of, least_loss
 from earlight.sources.files.spool import Spool
+from earlight.sources.files.stamps import counted_step, filled, typical_step
 from earlight.stream import Floats
 
 Column = Spool | Floats
@@ -22,6 +23,8 @@ CLOCK_TOLERANCE = 150e-6
 HEADER_TOLERANCE = 0.03
 """No converter's clock is further out than this, so past it the timestamps are wrong."""
 FIRST_MEASUREMENT_S = 6.0
+USUAL_RATES_HZ = (125, 128, 200, 250, 256, 500, 512, 1000, 1024, 2000, 2048)
+LEAST_PACKET_SAMPLES = 6
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,16 @@ def find_timing(
     if stated_hz:
         return Timing(stated_hz, gaps, list(_corrections(levels, period_s, stated_hz, gaps)))
     rate_hz, error = _fit(levels, period_s)
-    return Timing(_simplest(rate_hz, error), gaps)
+    if len(levels.rows) < 6:  # too few windows to show their own scatter
+        lateness = filled(times_s[:]) * rate_hz - np.arange(len(times_s))
+        error = jitter_of(lateness, _window(period_s)) / len(lateness)
+    rate_hz, notices = _simplest(rate_hz, error), []
+    if len(gaps) > len(levels.rows) / 2 > 2:
+        notices = [
+            f"So many samples were lost that the rate, {rate_hz:g} Hz, is uncertain. "
+            "If you know it, give it with --rate."
+        ]
+    return Timing(rate_hz, gaps, notices=notices)
 
 
 def _despite_timestamps(
@@ -79,13 +91,13 @@ def _despite_timestamps(
 
 
 def _simplest(rate_hz: float, error: float) -> float:
-    """The whole number, if the timestamps cannot tell the rate from it.
+    """A usual rate, or a whole number, if the timestamps cannot tell the rate from it.
 
     A file and its first half then decode alike.
     """
-    whole = round(rate_hz)
-    if abs(whole / rate_hz - 1) <= CLOCK_TOLERANCE + min(4 * error, HEADER_TOLERANCE):
-        return float(whole)
+    for simple in (min(USUAL_RATES_HZ, key=lambda usual: abs(usual - rate_hz)), round(rate_hz)):
+        if abs(simple / rate_hz - 1) <= CLOCK_TOLERANCE + min(4 * error, HEADER_TOLERANCE):
+            return float(simple)
     return float(f"{rate_hz:.5g}")
 
 
@@ -110,62 +122,25 @@ def _window(period_s: float) -> int:
 
 def _period(times_s: Floats) -> float | None:
     """A period good enough to find gaps with. None if the times do not advance."""
-    times_s = _filled(times_s)
-    period_s = _typical_step(times_s)
+    times_s = filled(times_s)
+    period_s = typical_step(times_s)
     if period_s is None:
         return None
+    if counted_s := counted_step(times_s):
+        counted_s = 1 / _simplest(1 / counted_s, error=0.003)
+        if _loses_many_packets(times_s, counted_s, period_s):
+            period_s = counted_s
     for _ in range(2):
         period_s = 1 / _fit(_survey(times_s, period_s, None, None)[1], period_s)[0]
     return period_s
 
 
-def _typical_step(times_s: Floats) -> float | None:
-    """The mean step, over a lag long enough to even out jitter yet span few gaps."""
-    if len(times_s) < 2:
-        return None
-    is_regular = _is_regular(times_s)
-    lags = (1, 8, 32) if is_regular else (256, 512, 1024, 4096, 8192)
-    lags = [min(lag, max(1, len(times_s) // 3)) for lag in lags]
-
-    def quartiles(lag: int) -> Floats:
-        return np.quantile(times_s[lag:] - times_s[:-lag], [0.25, 0.5, 0.75], method="higher")
-
-    lag = next((lag for lag in lags if np.ptp(q := quartiles(lag)) < 0.02 * q[1]), lags[-1])
-    spans_s = times_s[lag:] - times_s[:-lag]
-    low, middle, high = quartiles(lag)
-    if is_regular:
-        reach_s = 0.55 * middle / lag
-    else:  # a span may hold one burst, or one tick of a coarse clock, more than the next
-        steps_s = np.diff(times_s)
-        ticks_s = steps_s[steps_s > 0.5 * middle / lag]
-        reach_s = 3 * (high - low) + (1.3 * np.median(ticks_s) if len(ticks_s) else 0)
-    period_s = float(spans_s[np.abs(spans_s - middle) <= reach_s].mean() / lag)
-    return period_s if period_s > 1e-9 else None
-
-
-def _is_regular(times_s: Floats) -> bool:
-    """Whether the times were counted out, and at most rounded: no row ever comes early."""
-    if len(times_s) < 16:
+def _loses_many_packets(times_s: Floats, counted_s: float, typical_s: float) -> bool:
+    """When most seconds lose a packet, the typical step has those losses in it."""
+    if not 0.5 * typical_s < counted_s < 0.99 * typical_s:
         return False
-    least, middle = np.quantile(times_s[8:] - times_s[:-8], [0.002, 0.5]) / 8
-    least_step = np.quantile(np.diff(times_s), 0.01)
-    eighth = len(times_s) // 8
-    overall = np.median(np.diff(times_s[::eighth])) / eighth  # far more, if these are bursts
-    return bool(middle > 0.5 * overall > 0 and least > 0.93 * middle and least_step > 0.4 * middle)
-
-
-def _filled(times_s: Floats) -> Floats:
-    """Missing times, and single wild ones, replaced by what their neighbours imply."""
-    usable = np.abs(times_s) < 1e13
-    times_s = np.where(usable, times_s, np.nan)
-    before, after = np.abs(times_s[1:-1] - times_s[:-2]), np.abs(times_s[2:] - times_s[1:-1])
-    usable[1:-1] &= ~(np.minimum(before, after) > 4 * np.abs(times_s[2:] - times_s[:-2]))
-    if len(times_s) > 2 and times_s[0] == 0 and times_s[1] > 1e6:  # the clock was not yet read
-        times_s[0] = times_s[1] - max(0, min(times_s[2] - times_s[1], 1))
-    known = np.flatnonzero(usable)
-    if not len(known):
-        return np.zeros_like(times_s)
-    return np.interp(np.arange(len(times_s)), known, times_s[known])
+    lost = [gap.lost for gap in _survey(times_s, counted_s, None, None)[0]]
+    return len(lost) > 4 and np.quantile(lost, 0.1) >= LEAST_PACKET_SAMPLES
 
 
 def _survey(
@@ -173,13 +148,13 @@ def _survey(
 ) -> tuple[list[Gap], _Levels]:
     window = _window(period_s)
     stretch = STRETCH_ROWS // window * window
-    origin_s = _filled(times_s[:8])[0]
+    origin_s = filled(times_s[:8])[0]
     gaps: list[Gap] = []
     levels, least = [], []
     for start in range(0, len(times_s), stretch):
         first = max(0, start - MARGIN_ROWS)
         rows = slice(first, start + stretch + MARGIN_ROWS)
-        lateness = (_filled(times_s[rows]) - origin_s) / period_s
+        lateness = (filled(times_s[rows]) - origin_s) / period_s
         lateness -= first + np.arange(len(lateness))
         if counts is not None and counter:
             found = find_gaps(lateness, window, counter.skipped(counts[rows]), counter.cycle)

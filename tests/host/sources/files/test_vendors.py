@@ -1,4 +1,5 @@
 import time
+from itertools import compress
 
 import numpy as np
 import pytest
@@ -153,7 +154,7 @@ def test_public_files_are_refused_with_their_cause(public_data, name, cause):
 def test_real_muse_jitter_makes_no_gap_and_one_rate_at_any_length(public_data, tmp_path):
     for path in sorted(public_data.glob("ear/*.csv")):
         lines = path.read_text().splitlines()
-        for kept in (1500, 4000, len(lines)):
+        for kept in (300, 1000, 4000, len(lines)):
             info = open_file(write_lines(tmp_path / "a.csv", lines[:kept])).info
             assert (info.rate_hz, info.samples) == (256, kept - 1)
 
@@ -163,3 +164,12 @@ def test_lost_packets_are_found_in_real_muse_jitter(public_data, tmp_path):
     del lines[12001:12121], lines[6001:6013]
     gaps = open_file(write_lines(tmp_path / "a.csv", lines)).contents.gaps
     assert gaps == [(6000, 12), (11988, 120)]
+
+
+def test_a_link_that_loses_a_packet_every_second_keeps_its_rate(public_data, tmp_path):
+    header, *lines = next(public_data.glob("ear/*04.csv")).read_text().splitlines()
+    kept = np.repeat(np.random.default_rng(0).random(len(lines) // 12) > 0.05, 12)
+    contents = open_file(write_lines(tmp_path / "a.csv", [header, *compress(lines, kept)])).contents
+    assert contents.rate_hz == 256
+    assert contents.lost == pytest.approx(np.sum(~kept), rel=0.05)
+    assert "uncertain" in contents.notices[0]
