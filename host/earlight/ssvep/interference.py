@@ -1,131 +1,145 @@
 """Tells interference from a wearer's response. A response comes and goes, and is on its target."""
 
+from collections import deque
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, special
 
 from earlight.dsp.whitening import Complexes
-from earlight.ssvep.likelihood import OFFSETS
+from earlight.ssvep.likelihood import OFFSETS, Windows
 from earlight.stream import Floats, Notice
 
 LONGEST_GAZE_S = 90.0
-PEAK_CHANCE = 1e-6  # that noise alone passes for a line, at one frequency
+WARN_AFTER_S, WARN_AGAIN_S = 4.0, 300.0
+
+# The chance that noise alone passes for a line that is possible, clear or certain.
+POSSIBLE, CLEAR, CERTAIN = 3e-3, 1e-6, 1e-8
 PEAK_FADE_S, BROAD_HZ = 4.0, 0.25
 ON_TARGET_HZ, NEAR_TARGET_HZ = 0.1, 1.1
-STRAY_WARNING_S = 4.0
-SHORTEST_QUIET_S, USUAL_S = 1.25, 10.0
-CLEARLY_THERE, GONE_SHARE, GONE_MARGIN = 10.0, 0.15, 3.0  # in log likelihood ratio
-WARN_AGAIN_S = 300.0
+
+# A window lacked a line if it held under this share of the energy that the line would give.
+ABSENT_SHARE = 0.25
+# And that energy must be this many times what chance gives: more in the many short windows.
+TELLING_IN_LONGEST, TELLING = 1.2, 4.0
 
 
 class InterferenceWatch:
-    """Marks as `doubted` a line that is *stray* or *steady*.
+    """Doubts a line that is *stray* or *steady*.
 
-    Stray: the spectrum's peak is beside the line, where no target is. Steady: the line has not
-    once been quiet in 90 s, or since the EEG began. A wearer who is already looking when the EEG
-    begins cannot be told from that, so a target is doubted only after its first command.
+    Stray: the spectrum's peak is beside the line, where no target is. Steady: at its present
+    strength, the line has not been absent in 90 s, or since the EEG began. A wearer who is
+    already looking when the EEG begins is no different, so each target is allowed one command.
     """
 
-    def __init__(self, lines_hz: Floats, lengths: list[int], step_s: float) -> None:
+    def __init__(self, lines_hz: Floats, windows: Windows, step_s: float) -> None:
         self._lines_hz = lines_hz.ravel()
         self._target_of_line = np.repeat(np.arange(len(lines_hz)), lines_hz.shape[1])
-        self._targets_hz = lines_hz[self._target_of_line, 0]
-        self._lengths = np.array(lengths)
+        self._fundamental_of_line = self._target_of_line * lines_hz.shape[1]
+        self._windows = windows
         self._step_s = step_s
         self._now_s = 0.0
-        count = lines_hz.size
-        self._quiet_at_s = np.full(count, -np.inf)
-        self._on_line_at_s = np.zeros(count)
-        self._warned_at_s = np.full(count, -np.inf)
-        self._usual = np.zeros((count, len(lengths)))
-        self._has_commanded = np.zeros(count, dtype=bool)
-        self._steady = np.zeros(count, dtype=bool)
-        self.doubted = np.zeros(count, dtype=bool)
+        self._looks: deque[tuple[float, Floats, Floats]] = deque()
+        self._absent_at_s = np.full(lines_hz.size, -np.inf)
+        self._innocent_at_s = np.zeros((2, lines_hz.size))
+        self._warned_at_s = np.full(lines_hz.size, -np.inf)
+        self._has_commanded = np.zeros(lines_hz.size, dtype=bool)
+        self.steady = np.zeros(lines_hz.size, dtype=bool)
+        self.doubted = np.zeros(lines_hz.size, dtype=bool)
         """Lines that must not count toward a command."""
-        self.foreign = np.zeros(count, dtype=bool)
-        """Those of them that have been stray for too long to be a response."""
-
-    def ever_quiet(self) -> NDArray[np.bool_]:
-        return np.isfinite(self._quiet_at_s)
+        self.foreign = np.zeros(lines_hz.size, dtype=bool)
+        """Those that have been stray for too long to be a response."""
 
     def commanded(self, target: int) -> None:
         """A line that another target has beaten is no stream of commands: its clock restarts."""
         own = self._target_of_line == target
         self._has_commanded |= own
-        self._quiet_at_s[~own & ~self._steady & self.ever_quiet()] = self._now_s
+        self._absent_at_s[~own & ~self.steady & self._has_commanded] = self._now_s
 
     def update(
         self,
         now_s: float,
         steps: Complexes,
         weights: Floats,
-        log_ratios: Floats,
+        gains: Floats,
         watched: NDArray[np.bool_],
     ) -> list[Notice]:
-        """`log_ratios` is (lines, lengths); `steps` and `weights` are as in `Windows`."""
-        elapsed_s, self._now_s = now_s - self._now_s, now_s
-        peak_hz, centre_hz, clear = self._peaks(steps, weights)
-        tolerance_hz = OFFSETS.max() * self._lines_hz + ON_TARGET_HZ
-        own = np.abs(peak_hz - self._lines_hz) < tolerance_hz
-        found_hz = np.concatenate([peak_hz, centre_hz])[:, None]
-        on_a_line = (np.abs(found_hz - self._lines_hz) < tolerance_hz) @ watched
-        near = np.abs(peak_hz - self._lines_hz) < NEAR_TARGET_HZ
-        stray = clear & near & ~on_a_line.reshape(2, -1).any(axis=0)
-        self._on_line_at_s[~stray] = now_s
+        """`steps` and `weights` are as `Windows` takes them; `gains` are from EEG to `steps`."""
+        self._now_s = now_s
+        peak_hz, stray, clear = self._stray(steps, weights, watched)
+        self.steady = self._steady(steps, weights, gains) & watched
+        withheld = self.steady & self._has_commanded
+        self.doubted = stray | withheld | withheld[self._fundamental_of_line]
 
-        quiet = self._quiet(log_ratios, weights, clear & (own | stray), elapsed_s)
-        self._quiet_at_s[quiet] = now_s
-        overdue = now_s - self._quiet_at_s > LONGEST_GAZE_S
-        self._steady = overdue & (self._steady | (clear & own & self._has_commanded))
-        self.foreign = now_s - self._on_line_at_s > STRAY_WARNING_S
-        self.doubted = self._steady | stray
-
-        news = watched & (self._steady | self.foreign) & (now_s - self._warned_at_s > WARN_AGAIN_S)
+        self._innocent_at_s[~np.array([stray, withheld])] = now_s
+        self.foreign, long_steady = now_s - self._innocent_at_s > WARN_AFTER_S
+        news = self.foreign | (long_steady & clear)
+        news &= watched & (now_s - self._warned_at_s > WARN_AGAIN_S)
         self._warned_at_s[news] = now_s
         return [self._warning(line, peak_hz[line]) for line in np.flatnonzero(news)]
 
-    def _peaks(self, steps: Complexes, weights: Floats) -> tuple[Floats, Floats, NDArray[np.bool_]]:
-        """The sharp and the broad peak around each line, and whether they are more than noise.
-
-        Repeated glances at a target split the sharp peak, but leave the broad one in place.
-        """
+    def _stray(
+        self, steps: Complexes, weights: Floats, watched: NDArray[np.bool_]
+    ) -> tuple[Floats, NDArray[np.bool_], NDArray[np.bool_]]:
+        """The peak frequency around each line, whether it is stray, and whether it is clear."""
         ages = np.arange(len(weights))
         taper = np.sqrt(weights) * np.exp(-ages * self._step_s / PEAK_FADE_S)
         size = 1 << int(np.log2(len(ages)) + 1.5)
         spectrum = np.fft.ifft(steps.swapaxes(1, 2) * taper, size, norm="forward")  # newest first
         power = (spectrum.real**2 + spectrum.imag**2).sum(axis=1)
+        clear = power.max(axis=1) > special.gammainccinv(steps.shape[2], CLEAR) * (taper @ taper)
+        if not clear.any():
+            return self._lines_hz, clear, clear
+        # Repeated glances at a target split the sharp peak, but leave the broad one in place.
         broad = ndimage.gaussian_filter1d(power, BROAD_HZ * size * self._step_s, mode="wrap")
-        offsets_hz = np.fft.fftfreq(size, self._step_s)
-        peak_hz, centre_hz = (self._lines_hz + offsets_hz[p.argmax(axis=1)] for p in (power, broad))
-        limit = special.gammainccinv(steps.shape[2], PEAK_CHANCE) * (taper @ taper)
-        return peak_hz, centre_hz, power.max(axis=1) > limit
+        bins = np.array([power.argmax(axis=1), broad.argmax(axis=1)])
+        peaks_hz = self._lines_hz + np.fft.fftfreq(size, self._step_s)[bins]
+        tolerance_hz = OFFSETS.max() * self._lines_hz + ON_TARGET_HZ
+        on_a_line = (np.abs(peaks_hz[..., None] - self._lines_hz) < tolerance_hz) @ watched
+        near = np.abs(peaks_hz[0] - self._lines_hz) < NEAR_TARGET_HZ
+        return peaks_hz[0], clear & near & ~on_a_line.any(axis=0), clear
 
-    def _quiet(
-        self, log_ratios: Floats, weights: Floats, peaked: NDArray[np.bool_], elapsed_s: float
-    ) -> NDArray[np.bool_]:
-        """A strong line is quiet once a short window lacks it; a faint one needs the longest.
+    def _steady(self, steps: Complexes, weights: Floats, gains: Floats) -> NDArray[np.bool_]:
+        components = steps.shape[2]
+        energies, heard = self._windows.energies(steps, weights)
+        possible, certain = special.gammainccinv(components, (POSSIBLE, CERTAIN))
+        needed = _strength_to_be_absent(energies - components, heard, possible - components)
+        self._looks.append((self._now_s, needed, gains))
+        while self._now_s - self._looks[0][0] > LONGEST_GAZE_S:
+            self._looks.popleft()
 
-        Time counts by its weight, so that a line drowned by a clench is not taken to have gone.
-        """
-        heard = np.minimum(weights.cumsum()[self._lengths - 1], self._lengths)
-        heard_s = heard * self._step_s
-        expected = self._usual * heard / self._lengths
-        gone = (expected > CLEARLY_THERE) & (log_ratios < GONE_SHARE * expected - GONE_MARGIN)
-        self._usual += (log_ratios - self._usual) * min(1, elapsed_s / USUAL_S)
-        longest = self._lengths.argmax()
-        # The bar rises with the time heard, as a real line's evidence would.
-        absent = ~peaked & (log_ratios[:, longest] < min(2, (heard_s[longest] - 1) / 4))
-        enough = heard_s >= SHORTEST_QUIET_S
-        return (gone & enough).any(axis=1) | (absent & enough[longest])
+        energy = energies.max(axis=1)
+        present = (energy > possible) & (self._now_s - self._absent_at_s > LONGEST_GAZE_S)
+        if not present.any():
+            return present
+        strength = (energy - components - 1) / heard[energies.argmax(axis=1)]
+        times_s, needs, old_gains = (np.array(part) for part in zip(*self._looks, strict=True))
+        absent = needs < strength * np.minimum(old_gains / gains, 1)  # it may have been noisier
+        absent &= times_s[:, None] > self._warned_at_s  # a warning stands until the line goes
+        absent_at_s = np.where(absent, times_s[:, None], -np.inf).max(axis=0)
+        settled = present & (energy > certain)
+        self._absent_at_s[settled] = absent_at_s[settled]
+        return present & ~absent.any(axis=0)
 
     def _warning(self, line: int, peak_hz: float) -> Notice:
-        mend = (
-            "Look away for a few seconds if it is a gaze; otherwise move"
-            if self._steady[line]
-            else "Move"
-        )
+        target_hz = self._lines_hz[self._fundamental_of_line[line]]
+        gaze = "If it is a gaze, look away for 10 s. " if self.steady[line] else ""
         return Notice(
-            f"A steady line at {peak_hz:.1f} Hz looks like interference, so the "
-            f"{self._targets_hz[line]:g} Hz target's response there is ignored while it lasts. "
-            f"{mend} leads away from electronics, or choose other --freqs."
+            f"A steady line at {peak_hz:.1f} Hz looks like interference with the {target_hz:g} Hz "
+            f"target, and is ignored while it lasts. {gaze}"
+            "Keep the leads away from electronics, or choose other --freqs."
         )
+
+
+def _strength_to_be_absent(excess: Floats, heard: Floats, by_chance: float) -> Floats:
+    """How strong each line must later prove, in energy a step, for a window here to have lacked it.
+
+    `excess` is (lines, windows). Time counts by its weight, so a line that a clench drowns is
+    not taken to have gone.
+    """
+    order = heard.argsort()
+    excess, heard = excess[:, order], heard[order]
+    # A line that wanders cancels itself in a long window, but still shows in the shorter ones.
+    excess = np.maximum(excess, np.maximum.accumulate(excess, axis=1) - by_chance)
+    telling = by_chance * np.where(heard < heard[-1], TELLING, TELLING_IN_LONGEST)
+    return (np.maximum(excess / ABSENT_SHARE, telling) / heard).min(axis=1)

@@ -37,18 +37,25 @@ class Windows:
         whatever the number of channels or harmonics. So is the noise level, which makes a burst
         of beta rhythm count for little: only the coherent share of a window's energy is evidence.
         """
-        lines, _, components = steps.shape
-        sums = self._kernel @ (steps * np.sqrt(weights)[:, None])
-        sums = sums.reshape(lines, len(OFFSETS), -1, components)
         energy = self._inside @ (steps.real**2 + steps.imag**2) + self._trust_steps
         freedom = (self._inside @ (weights > 0) + self._trust_steps)[:, None]
         scale = expected_snr[:, None] / SHAPE
         gain = scale * (self._inside @ weights)[:, None]
-        share = (sums.real**2 + sums.imag**2) * (scale / (1 + gain) / energy)[:, None]
+        share = self._coherent_power(steps, weights) * (scale / (1 + gain) / energy)[:, None]
         fit = -freedom * np.log1p(-share)
         if SHAPE == 2:
             fit += np.log1p(fit)
-        return (fit - SHAPE * np.log1p(gain)[:, None]) @ np.ones(components)
+        return (fit - SHAPE * np.log1p(gain)[:, None]) @ np.ones(steps.shape[2])
+
+    def energies(self, steps: Complexes, weights: Floats) -> tuple[Floats, Floats]:
+        """Coherent energy (lines, lengths), about 1 a component at rest; and each window's weight."""
+        heard = self._inside @ weights + 1e-9
+        power = self._coherent_power(steps, weights) @ np.ones(steps.shape[2])
+        return power.max(axis=1) / heard, heard
+
+    def _coherent_power(self, steps: Complexes, weights: Floats) -> Floats:
+        sums = self._kernel @ (steps * np.sqrt(weights)[:, None])
+        return (sums.real**2 + sums.imag**2).reshape(len(steps), len(OFFSETS), -1, steps.shape[2])
 
 
 def by_target(log_ratios: Floats, targets: int) -> Floats:

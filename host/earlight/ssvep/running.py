@@ -8,7 +8,7 @@ from earlight.dsp.whitening import Complexes
 from earlight.settings import DecoderSettings
 from earlight.ssvep.baseband import Baseband
 from earlight.ssvep.interference import InterferenceWatch
-from earlight.ssvep.likelihood import OFFSET_LOG_PRIOR, OFFSETS, Windows, by_target, over_offsets
+from earlight.ssvep.likelihood import OFFSETS, Windows, by_target, over_offsets
 from earlight.ssvep.response import ResponseModel
 from earlight.ssvep.targets import usable_lines
 from earlight.stream import Floats, Notice
@@ -29,7 +29,7 @@ class RunningEvidence:
         self._step_s = settings.step_s
         self._windows = Windows(self._lines_hz.ravel(), lengths, self._step_s)
         self._response = ResponseModel(self._targets, settings.harmonics, channels, self._step_s)
-        self._interference = InterferenceWatch(self._lines_hz, lengths, self._step_s)
+        self._interference = InterferenceWatch(self._lines_hz, self._windows, self._step_s)
         self._usable = np.ones(self._lines_hz.size, dtype=bool)
         self._now_s = 0.0
         self._start(np.ones(channels, dtype=bool), rate_hz)
@@ -83,9 +83,8 @@ class RunningEvidence:
     def look_for_interference(self) -> list[Notice]:
         if not self.filled:
             return []
-        line_ratios = over_offsets(self._line_ratios + OFFSET_LOG_PRIOR[:, None])
         return self._interference.update(
-            self._now_s, self._steps, self._baseband.weights, line_ratios, self._usable
+            self._now_s, self._steps, self._baseband.weights, self._gains, self._usable
         )
 
     def learn(self, target: int, windows: int) -> None:
@@ -96,7 +95,7 @@ class RunningEvidence:
         ratios = self._by_target()[target, :, :windows]
         offset, window = np.unravel_index(ratios.argmax(), ratios.shape)
         ages = slice(self._lengths[window])
-        trusted = self._usable & ~self._interference.doubted & self._interference.ever_quiet()
+        trusted = self._usable & ~self._interference.doubted & ~self._interference.steady
         harmonics = self._lines_hz.shape[1]
         lines = np.flatnonzero(trusted & (np.arange(len(trusted)) // harmonics == target))
         self._interference.commanded(target)
@@ -125,5 +124,6 @@ class RunningEvidence:
             self._noise = evening, whitening, live = noise
             self._expected_snr, axes = self._response.components(whitening, live)
             self._to_components = evening.swapaxes(1, 2) @ axes.conj()
+            self._gains = (whitening.real**2 + whitening.imag**2).sum(axis=(1, 2))
             young = self._baseband.filled * self._step_s < 4
             self._steps_to_refit = 1 if young else round(REFIT_S / self._step_s)
