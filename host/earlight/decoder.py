@@ -1,6 +1,7 @@
 """The SSVEP decoder: blocks in; evidence, commands and warnings out. No I/O, thread or clock."""
 
 from collections import deque
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from earlight.dsp.conditioning import CleanStep, Conditioner
 from earlight.dsp.montage import Montage
 from earlight.dsp.steps import Step, Stepper
 from earlight.errors import SettingsError
-from earlight.events import Command, Evidence
+from earlight.events import Command, Detail, Evidence
 from earlight.settings import DecoderSettings
 from earlight.ssvep import detector_for
 from earlight.ssvep.running import RunningEvidence
@@ -30,16 +31,26 @@ class _Outcome(NamedTuple):
     progress: Floats
     target: int | None
     notices: list[Notice]
+    detail: Detail | None = None
+
+
+def published_conditioner(settings: DecoderSettings, rate_hz: float) -> Conditioner:
+    return Conditioner(settings, rate_hz, 0.7 * min(settings.freqs_hz), 4)
 
 
 class _SelfPaced:
     """The default: coherent evidence under the self-paced rule."""
 
-    def __init__(self, settings: DecoderSettings, channels: int, rate_hz: float) -> None:
+    def __init__(
+        self, settings: DecoderSettings, channels: int, rate_hz: float, study_s: Sequence[float]
+    ) -> None:
         # The whitening filter does the rest, and fits best when the spectrum has no cliff.
         self.condition = Conditioner(settings, rate_hz, min(3.0, min(settings.freqs_hz) / 2), 2)
         lengths = [*window_steps(settings.step_s), settings.window_steps]
-        self._evidence = RunningEvidence(settings, channels, self.condition.rate_hz, lengths)
+        self._study = [round(window_s / settings.step_s) for window_s in study_s]
+        self._evidence = RunningEvidence(
+            settings, channels, self.condition.rate_hz, lengths, self._study
+        )
         self.rule = SelfPacedRule(
             len(settings.freqs_hz),
             settings.step_s,
@@ -67,14 +78,18 @@ class _SelfPaced:
             target = None
         if target is not None:
             self._evidence.learn(target, windows)
-        return _Outcome(self._evidence.scores(), progress, target, notices)
+        detail = None
+        if self._study:
+            given = log_ratios if self._evidence.filled else None
+            detail = Detail(self._evidence.study_scores(), given)
+        return _Outcome(self._evidence.scores(), progress, target, notices, detail)
 
 
 class _Dwell:
     """A published detector on a sliding window, under the dwell rule."""
 
     def __init__(self, settings: DecoderSettings, channels: int, rate_hz: float) -> None:
-        self.condition = Conditioner(settings, rate_hz, 0.7 * min(settings.freqs_hz), 4)
+        self.condition = published_conditioner(settings, rate_hz)
         self._settings = settings
         self._detector = detector_for(settings, self.condition.rate_hz)
         self._window: deque[Floats] = deque(maxlen=settings.window_steps)
@@ -101,7 +116,10 @@ class _Dwell:
 class SsvepDecoder:
     """The same samples give the same events, whatever blocks they come in."""
 
-    def __init__(self, settings: DecoderSettings, info: StreamInfo) -> None:
+    def __init__(
+        self, settings: DecoderSettings, info: StreamInfo, study_windows_s: Sequence[float] = ()
+    ) -> None:
+        """With `study_windows_s`, of up to 14 s, the default method's evidence has detail."""
         rows = channel_rows(info.channels, settings.channels)
         _check_size(len(rows), info.rate_hz)
         warnings = check_targets(settings.freqs_hz, info.rate_hz, settings.mains_hz)
@@ -111,8 +129,9 @@ class SsvepDecoder:
         self._stepper = Stepper(rows, settings.step_s * info.rate_hz)
         self._montage = Montage(settings, [info.channels[row] for row in rows])
         self._channels = ChannelWatch(self._montage.names, settings.step_s)
-        method = _SelfPaced if settings.method == "coherent" else _Dwell
-        self._method = method(settings, len(self._montage.names), info.rate_hz)
+        common = settings, len(self._montage.names), info.rate_hz
+        is_default = settings.method == "coherent"
+        self._method = _SelfPaced(*common, study_windows_s) if is_default else _Dwell(*common)
 
     def reset(self) -> None:
         """No command will rest on EEG from before now. What has been learnt is kept."""
@@ -134,7 +153,8 @@ class SsvepDecoder:
         outcome = self._method.step(clean, self._channels.active)
         time_s = step.end_index / step.rate_hz
         scores, progress = tuple(outcome.scores.tolist()), tuple(outcome.progress.tolist())
-        events = [*notices, *outcome.notices, Evidence(time_s, step.end_index, scores, progress)]
+        evidence = Evidence(time_s, step.end_index, scores, progress, outcome.detail)
+        events = [*notices, *outcome.notices, evidence]
         if outcome.target is None:
             return [*events]
         freq_hz = self._freqs_hz[outcome.target]

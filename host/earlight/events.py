@@ -1,10 +1,20 @@
 """What the loop tells its listeners."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
-from earlight.stream import Block, LinkStatus, Notice
+from earlight.stream import Block, Floats, LinkStatus, Notice
+
+
+@dataclass(frozen=True, eq=False)
+class Detail:
+    """More of a step than a display needs, so that one pass can serve a whole report."""
+
+    scores: Floats
+    """Shape (targets, study windows)."""
+    log_ratios: Floats | None
+    """What the self-paced rule was given. None where it was reset instead."""
 
 
 @dataclass(frozen=True)
@@ -17,6 +27,7 @@ class Evidence:
     """One a target; higher is likelier."""
     progress: tuple[float, ...]
     """One a target: how far toward a command, from 0 to 1."""
+    detail: Detail | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

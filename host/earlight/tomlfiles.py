@@ -27,6 +27,10 @@ class Table(BaseModel):
         table = {plain_key(key): value for key, value in given.items()}
         if len(table) < len(given):
             raise ValueError("a key is given twice, in different spellings; remove one")
+        known, version = cls.model_fields.get("version"), table.get("version")
+        newest = known.default if known else None
+        if isinstance(newest, int) and isinstance(version, int) and version > newest:
+            raise ValueError(f"version {version} is from a newer Earlight. Upgrade Earlight")
         for key in sorted(table.keys() - cls.model_fields.keys()):
             near = difflib.get_close_matches(key, cls.model_fields, 1)
             mend = f"did you mean {near[0]}?" if near else f"use {', '.join(cls.model_fields)}"

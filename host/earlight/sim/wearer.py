@@ -28,7 +28,7 @@ BLINK_EVERY_S, BLINK_S, CLENCH_EVERY_S, CLENCH_S = 5.0, 0.3, 30.0, 0.8
 
 # Red, green and blue. Green against blue at full brightness swings by 1; white swings by less.
 COLOUR_DRIVE = np.array([-0.05, 0.8, -0.2])
-VISUAL_BAND_HZ = (5.0, 32.0)
+VISUAL_BAND_HZ = (6.0, 24.0)  # so the response near 12 Hz is three times that at 30 Hz
 OUT_OF_FOCUS = 0.03  # the share of its response that an unattended target still gives
 REACTION_S, REFOCUS_S = 0.35, 0.25
 
@@ -131,9 +131,8 @@ class Wearer:
     def _tune(self, rate_hz: float) -> None:
         self._rate_hz = rate_hz
         fundamental = 2 / np.pi  # of a square wave that swings by 1
-        self._pathway = _shaper(
-            _band(*VISUAL_BAND_HZ, 2, rate_hz), 1, AT_HZ, 1 / fundamental, rate_hz
-        )
+        band = _band(*VISUAL_BAND_HZ, 1, rate_hz)
+        self._pathway = _shaper(np.vstack([band, band]), 1, AT_HZ, 1 / fundamental, rate_hz)
         white_uv2_per_hz = 2 / rate_hz
         noise_gain = np.sqrt(NOISE_UV2_PER_HZ / white_uv2_per_hz)
         self._pink = _shaper(_pink(rate_hz), len(CHANNELS), AT_HZ, noise_gain, rate_hz)

@@ -21,13 +21,23 @@ class RunningEvidence:
     """Log likelihood ratios of each target, over windows of `lengths` steps that end now."""
 
     def __init__(
-        self, settings: DecoderSettings, channels: int, rate_hz: float, lengths: list[int]
+        self,
+        settings: DecoderSettings,
+        channels: int,
+        rate_hz: float,
+        lengths: list[int],
+        study_lengths: list[int],
     ) -> None:
         self._lines_hz = np.outer(settings.freqs_hz, np.arange(1, settings.harmonics + 1))
         self._targets = len(settings.freqs_hz)
         self._lengths = lengths
         self._step_s = settings.step_s
         self._windows = Windows(self._lines_hz.ravel(), lengths, self._step_s)
+        # Apart from the others, so that no command depends on them. The longest sets the shape.
+        self._study_lengths = [*study_lengths, max(lengths)]
+        self._study = None
+        if study_lengths:
+            self._study = Windows(self._lines_hz.ravel(), self._study_lengths, self._step_s)
         self._response = ResponseModel(self._targets, settings.harmonics, channels, self._step_s)
         self._interference = InterferenceWatch(self._lines_hz, self._windows, self._step_s)
         self._usable = np.ones(self._lines_hz.size, dtype=bool)
@@ -42,6 +52,7 @@ class RunningEvidence:
         )
         self._noise: tuple[Complexes, Complexes, Floats] | None = None
         self._line_ratios = np.zeros((self._lines_hz.size, len(OFFSETS), len(self._lengths)))
+        self._study_ratios = np.zeros((*self._line_ratios.shape[:2], len(self._study_lengths)))
         self._steps_to_refit = 0
 
     @property
@@ -51,7 +62,7 @@ class RunningEvidence:
 
     def clear(self) -> None:
         self._baseband.clear()
-        self._line_ratios[:] = 0
+        self._line_ratios[:] = self._study_ratios[:] = 0
 
     def update(self, step: CleanStep, active: NDArray[np.bool_]) -> list[Notice]:
         if active is not self._active and (active != self._active).any():
@@ -60,9 +71,10 @@ class RunningEvidence:
         self._baseband.push(step, active)
         if self._noise is not None:
             self._steps = self._baseband.steps @ self._to_components
-            self._line_ratios = self._windows.log_ratios(
-                self._steps, self._baseband.weights, self._expected_snr
-            )
+            heard = self._steps, self._baseband.weights, self._expected_snr
+            self._line_ratios = self._windows.log_ratios(*heard)
+            if self._study:
+                self._study_ratios = self._study.log_ratios(*heard)
         self._steps_to_refit -= 1
         if self._steps_to_refit > 0:
             return []
@@ -76,9 +88,15 @@ class RunningEvidence:
 
     def scores(self) -> Floats:
         """For the last of `lengths`. Unlike a command, a score gives a line the benefit of doubt."""
+        return self._scores(self._line_ratios[..., -1:])[:, 0]
+
+    def study_scores(self) -> Floats:
+        """(targets, study_lengths)"""
+        return self._scores(self._study_ratios[..., :-1])
+
+    def _scores(self, line_ratios: Floats) -> Floats:
         counted = self._usable & ~self._interference.foreign
-        ratios = self._line_ratios[..., -1:] * counted[:, None, None]
-        return over_offsets(by_target(ratios, self._targets))[:, 0]
+        return over_offsets(by_target(line_ratios * counted[:, None, None], self._targets))
 
     def look_for_interference(self) -> list[Notice]:
         if not self.filled:
@@ -116,7 +134,7 @@ class RunningEvidence:
         if self._noise is None:  # with no evidence yet, any fundamental may be responding
             strength = np.where(self._lines_hz == self._lines_hz[:, :1], np.inf, 0).ravel()
         else:
-            strength = self._line_ratios.max(axis=(1, 2))
+            strength = self._line_ratios[..., :-1].max(axis=(1, 2))
         strongest = np.argsort(-strength, kind="stable")[:MOST_RESPONDING]
         responding = strongest[(strength[strongest] > RESPONDING) & self._usable[strongest]]
         noise = self._baseband.refit(responding, step.rate_hz)
