@@ -71,6 +71,16 @@ def test_replay_gives_the_live_commands_with_the_live_settings(earlight, unpaced
     assert "did not recur" in replayed(earlight, path)[1]
 
 
+def test_replay_gives_the_commands_of_a_drive(earlight, unpaced, tmp_path):
+    path = tmp_path / "run.bdf"
+    live = earlight("drive", "--board", "virtual", "--headless", "--seconds", 40, "--record", path)
+    assert live.code == 0
+    recorded = recorded_commands(open_file(path).contents.annotations)
+    commands, warnings = replayed(earlight, path)
+    assert recorded
+    assert ([c["target"] for c in commands], warnings) == ([t for _, t in recorded], "")
+
+
 def test_record_with_dark_leds(earlight, unpaced, tmp_path):
     assert earlight("record", tmp_path, "--board", "virtual", "--seconds", 1, "--dark").code == 0
     recording = load(next(tmp_path.glob("*.bdf")))

@@ -91,6 +91,14 @@ def _brainvision_header(path: Path) -> Path:
         raise FileError(
             f"{path} is only a part of a BrainVision recording. Put {header.name} beside it."
         )
+    if header.suffix != ".vhdr":
+        raise FileError(f"{header} is a BrainVision header. Rename it to end in .vhdr.")
+    with header.open("rb") as file:
+        head = file.read(256)
+    if b"\0" in head or b"\n" not in head:
+        raise FileError(
+            f"{header} is not as BrainVision needs it. Save it as UTF-8, with CRLF or LF."
+        )
     return header
 
 

@@ -85,6 +85,9 @@ def _is_unix_time(values: Floats) -> bool:
 def _brainflow(table: TextTable) -> Layout | None:
     values = first_values(table)
     boards = [board for board in BOARDS if _fits(board, values)]
+    if not boards and np.isnan(values[-1]).all():  # each line ends in a separator
+        boards = [board for board in BOARDS if _fits(board, values[:-1])]
+        values = values[:-1]
     if not boards:
         return None
     timing = find_timing(values[boards[0].time], None, None)
@@ -120,5 +123,5 @@ def _fits(board: Board, values: Floats) -> bool:
         board.columns == len(values)
         and _is_unix_time(values[board.time])
         and not np.any(values[board.counter] % 1 > 0)
-        and np.mean(values[board.marker] == 0) > 0.5
+        and np.mean(np.abs(values[board.marker]) > 0) < 0.5
     )

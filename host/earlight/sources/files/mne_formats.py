@@ -1,5 +1,6 @@
 """FIF and BrainVision, read piece by piece through MNE."""
 
+import textwrap
 import warnings
 from bisect import bisect_left
 from collections.abc import Iterator
@@ -49,8 +50,9 @@ def _mne_errors(path: Path, kind: str) -> Iterator[list[str]]:
             "Keep a recording's files in one folder, under their first names."
         ) from error
     except Exception as error:  # MNE has no exception of its own for a damaged file.
+        detail = textwrap.shorten(str(error), 200)
         raise FileError(
-            f"{path} is damaged, or is not continuous {kind} data ({error}). "
+            f"{path} is damaged, or is not continuous {kind} data ({detail}). "
             "Export the raw recording again."
         ) from error
     if not notices and any("Invalid tag" in str(warning.message) for warning in caught):

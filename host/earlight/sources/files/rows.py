@@ -108,7 +108,7 @@ class RowReader:
             labels = np.empty((len(numbers), 0), object)
             if self.labelled:
                 cells = np.loadtxt(lines, object, usecols=self.labelled, **options)
-                labels = np.vectorize(cache(self._label), otypes=[object])(cells)
+                labels = np.vectorize(cache(_label), otypes=[object])(cells, ".")
         except ValueError:
             return None
         return numbers, labels
@@ -121,7 +121,9 @@ class RowReader:
             if not any(cells) or is_comment(line) or cells == table.header:
                 continue
             numbers.append(self._numbers(cells, line_number + offset))
-            labels.append([self._label(cells[n]) if cells[n:] else "" for n in self.labelled])
+            labels.append(
+                [_label(cells[n], table.decimal) if cells[n:] else "" for n in self.labelled]
+            )
         return (
             np.array(numbers, float).reshape(len(numbers), len(self.numeric)),
             np.array(labels, object).reshape(len(labels), len(self.labelled)),
@@ -156,13 +158,14 @@ class RowReader:
         except ValueError:
             return number(cell, ".")
 
-    def _label(self, cell: str) -> str:
-        """A marker's text: "2.0" is "2", and zero is no marker."""
-        cell = cell.strip()
-        code = number(cell, self.table.decimal)
-        if code is None:
-            return cell
-        return "" if code == 0 or math.isnan(code) else f"{code:.12g}"
+
+def _label(cell: str, decimal: str) -> str:
+    """A marker's text: "2.0" is "2", and zero is no marker."""
+    cell = cell.strip()
+    code = number(cell, decimal)
+    if code is None:
+        return cell
+    return "" if code == 0 or math.isnan(code) else f"{code:.12g}"
 
 
 def _clock_or_fail(cell: str) -> float:

@@ -42,6 +42,7 @@ SPELLINGS = {
     "tabs": [line.replace(",", "\t") for line in CLEAN],
     "padded": [line.replace(",", " , ") for line in CLEAN],
     "decimal commas": list(map(european, CLEAN)),
+    "decimal markers": [european(line + ".0" * bool(n)) for n, line in enumerate(CLEAN)],
     "quoted": list(map(quoted, CLEAN)),
     "quoted decimal commas": [quoted(line).replace(".", ",") for line in CLEAN],
     "capitals": [line.upper() for line in CLEAN],

@@ -21,8 +21,9 @@ def brainflow():
     return _load_brainflow()
 
 
+@pytest.mark.parametrize("ending", ["\n", "\t\n"])
 @pytest.mark.parametrize("board", BOARDS, ids=lambda board: board.name)
-def test_each_brainflow_board_as_brainflow_describes_it(tmp_path, brainflow, board):
+def test_each_brainflow_board_as_brainflow_describes_it(tmp_path, brainflow, board, ending):
     ids = {known.name.replace("_BOARD", ""): known.value for known in brainflow.BoardIds}
     layout = brainflow.BoardShim.get_board_descr(ids[board.name])
     eeg = noise_uv(len(layout["eeg_channels"]), 100)
@@ -31,7 +32,7 @@ def test_each_brainflow_board_as_brainflow_describes_it(tmp_path, brainflow, boa
     rows[layout["eeg_channels"]] = eeg
     rows[layout["timestamp_channel"]] = START_S + np.arange(100) / layout["sampling_rate"]
     rows[layout["marker_channel"], 5] = 3
-    np.savetxt(tmp_path / "a.csv", rows.T, "%.6f", "\t")
+    np.savetxt(tmp_path / "a.csv", rows.T, "%.6f", "\t", newline=ending)
 
     recording = load(tmp_path / "a.csv")
     assert recording.info.rate_hz == layout["sampling_rate"]
