@@ -35,6 +35,7 @@ class Stepper:
                 yield self.rig
 
         monkeypatch.setattr(live, "open_rig", remember_rig)
+        monkeypatch.setattr(live, "WARM_UP_S", 5.0)  # enough for a strong response
 
     @property
     def actions(self):

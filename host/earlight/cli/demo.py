@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from earlight.cli import options
-from earlight.cli.drive_options import Mute, RoomOption, Seconds, limit_s
+from earlight.cli.drive_options import Electrodes, Mute, RoomOption, Seconds, limit_s
 from earlight.errors import EarlightError, SettingsError
 
 # With nobody at a window to end it, a run that is getting nowhere must end by itself.
@@ -34,7 +34,7 @@ def demo(
     room: RoomOption = None,
     preset: options.Preset = "default",
     freqs: options.Freqs = None,
-    channels: options.Channels = None,
+    channels: Electrodes = None,
     settings_file: options.SettingsFile = None,
     rest: Rest = 0.0,
     clock_error: ClockError = 0.4,

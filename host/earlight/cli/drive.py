@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from earlight.cli import options, rig_options
-from earlight.cli.drive_options import Mute, RoomOption, Seconds, limit_s
+from earlight.cli.drive_options import Electrodes, Mute, RoomOption, Seconds, limit_s
 from earlight.cli.output_options import Outputs
 from earlight.errors import SettingsError
 
@@ -26,7 +26,7 @@ def drive(
     no_record: NoRecord = False,
     preset: options.Preset = "default",
     freqs: options.Freqs = None,
-    channels: options.Channels = None,
+    channels: Electrodes = None,
     mains: options.Mains = None,
     method: options.Method = None,
     window: options.Window = None,

@@ -13,6 +13,14 @@ RoomOption = Annotated[
         "--room", metavar="NAME|FILE", help="living-room (default), hall, flat, or a TOML file."
     ),
 ]
+Electrodes = Annotated[
+    str | None,
+    typer.Option(
+        "--channels",
+        metavar="NAME,NAME",
+        help="EEG channels.  [default: TP9,TP10; all of another amplifier's]",
+    ),
+]
 Mute = Annotated[bool, typer.Option("--mute", help="Play no sound.")]
 Seconds = Annotated[float | None, number_option("--seconds", "SECONDS", "End after this much EEG.")]
 

@@ -11,7 +11,8 @@ from pathlib import Path
 from earlight.decoder import SsvepDecoder
 from earlight.device.light_rules import check_flicker
 from earlight.driving.control import Control, mode_label
-from earlight.driving.session import NEW_RUN, Session
+from earlight.driving.session import NEW_RUN, WARM_UP_S, Session
+from earlight.driving.wording import ACTION_NAMES
 from earlight.events import Command, Event, Listener, Mode, ModeChange
 from earlight.outputs.robot.room import Room
 from earlight.outputs.sinks import open_sinks
@@ -20,9 +21,7 @@ from earlight.rig import Rig, RigOptions, open_rig
 from earlight.settings import Settings
 from earlight.sim.pilot import Pilot
 from earlight.stream import Block, Notice
-
-# The decoder must hear the wearer in the dark first, to tell a response from interference.
-WARM_UP_S = 6.0
+from earlight.ui.flicker.lights import ScreenLights
 
 
 @dataclass(frozen=True)
@@ -62,6 +61,9 @@ class LiveSession(Session):
     def work(self, stop: threading.Event) -> None:
         with ExitStack() as stack:
             rig = stack.enter_context(open_rig(self.options.rig))
+            if isinstance(rig.lights, ScreenLights):
+                rig.lights.check(self.settings.decoder.freqs_hz, self.settings.light)
+                rig.lights.caption([ACTION_NAMES[action] for action in self.actions])
             info = rig.source.info
             control = Control(SsvepDecoder(self.settings.decoder, info), self.settings, live=True)
             self._lit = self.is_warm = False

@@ -60,13 +60,16 @@ class ReplaySession(Session):
     def request(self, mode: Mode) -> None:
         self._source.held = mode is not Mode.DRIVING
 
+    def request_new_run(self) -> None:
+        self._new_run()
+
     def work(self, stop: threading.Event) -> None:
         self._source.stop = stop
         self._follow(self._source, self._control, [self._obey_new_run], stop)
 
     def _obey_new_run(self, event: Event) -> None:
         if isinstance(event, Block) and any(marker.label == NEW_RUN for marker in event.markers):
-            self._new_run()
+            self.request_new_run()
 
 
 class _Paced:

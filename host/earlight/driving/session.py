@@ -17,6 +17,8 @@ from earlight.sim.pilot import Pilot
 from earlight.stream import Block, Source, StreamInfo
 
 NEW_RUN = "new run"
+# The decoder must hear the wearer in the dark first, to tell a response from interference.
+WARM_UP_S = 10.0
 
 
 class Session(ABC):
@@ -57,6 +59,11 @@ class Session(ABC):
         control = self.control
         return control.pause_steps_done if control else 0
 
+    @property
+    def is_scored(self) -> bool:
+        """Not so a recording in which nobody was trying to drive."""
+        return self.is_live or self.has_driven
+
     @abstractmethod
     def work(self, stop: threading.Event) -> None:
         """Open the source and follow it, until it ends or `stop` is set."""
@@ -64,8 +71,8 @@ class Session(ABC):
     @abstractmethod
     def request(self, mode: Mode) -> None: ...
 
-    def request_new_run(self) -> None:  # noqa: B027 - a recording cannot be driven afresh
-        pass
+    @abstractmethod
+    def request_new_run(self) -> None: ...
 
     def _follow(
         self,

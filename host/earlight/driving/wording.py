@@ -1,9 +1,10 @@
 """What the window and the terminal say, in a carer's words."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from earlight.driving.session import Session
+from earlight.driving.session import WARM_UP_S, Session
 from earlight.dsp.quality import Quality
 from earlight.events import Mode
 from earlight.outputs.robot.motion import Action
@@ -35,8 +36,8 @@ def status(session: Session, link: LinkStatus | None, quality: Mapping[str, Qual
         recorded = session.control.mode if session.control else Mode.STOPPED
         return Status("Replaying", f"{clock(session.time_s)} into the recording: {recorded}.")
     if session.mode is Mode.PAUSED:
-        by = "The sequence below resumes" if session.pause_steps else "Resume gives back"
-        return Status("Paused", f"No command goes out. {by} control.")
+        by = "Resume, or the wearer's sequence," if session.pause_steps else "Resume"
+        return Status("Paused", f"No command goes out. {by} gives back control.")
     if session.mode is Mode.DRIVING:
         return Status("Driving", _driving_hint(session))
     return _stopped_status(session, quality)
@@ -44,13 +45,14 @@ def status(session: Session, link: LinkStatus | None, quality: Mapping[str, Qual
 
 def _stopped_status(session: Session, quality: Mapping[str, Quality]) -> Status:
     if not session.is_warm and session.starts_itself:
-        return Status("Starting", "Listening to the resting EEG. The LEDs light in a few seconds.")
+        left_s = max(1, math.ceil(WARM_UP_S - session.time_s))
+        return Status("Starting", f"Listening to the resting EEG. The LEDs light in {left_s} s.")
     if session.run.state.reached_goal:
         return Status("Goal reached", "The LEDs are dark. Start begins a new run.")
     if session.has_driven:
         return Status("Stopped", "The LEDs are dark, and no command goes out.")
     if not quality or not session.is_warm:
-        return Status("Connected", "Checking the electrodes.")
+        return Status("Connected", "Checking the electrodes, and listening to the resting EEG.")
     if any(each.verdict == "bad" for each in quality.values()):
         return Status("Check the electrodes", "Mend those with a cross, then start.")
     return Status("Ready", "Start makes the LEDs flicker.")

@@ -137,7 +137,7 @@ def _side(session: Session, monitor: Monitor, plain: bool) -> RenderableType:
         cells, freq_hz = round(progress * _BAR_CELLS), session.settings.decoder.freqs_hz[target]
         name = f"{wording.ACTION_NAMES[action]:<11}{freq_hz:>5g} Hz "
         lines.append(Text.assemble(name, (full * cells, "cyan"), empty * (_BAR_CELLS - cells)))
-    figures = wording.score_figures(session.run.state)
+    figures = wording.score_figures(session.run.state) if session.is_scored else {}
     lines += [Text(), *(Text(f"{name:<16}{value}") for name, value in figures.items()), Text()]
     verdicts = [
         Text.assemble(f"{name} ", (each.verdict, _VERDICT_STYLES[each.verdict]))

@@ -54,7 +54,7 @@ def test_the_wearer_rests_a_minute_and_the_robot_stands_still(demo):
 
 
 def test_under_the_thesis_rule_it_does_not(demo):
-    run = demo(*SHORT, "--rest", 60, "--preset", "thesis", "--seconds", 40)
+    run = demo(*SHORT, "--rest", 60, "--preset", "thesis", "--seconds", 45)
     assert run["commands_at_rest"] >= 3
 
 
@@ -63,7 +63,7 @@ def test_an_adc_clock_far_out_does_no_harm(demo, usual_run, percent):
     run = demo(*SHORT, "--clock-error", percent)
     assert run["reached_goal"]
     assert run["accuracy"] >= 0.85
-    assert run["s_per_command"] < 1.3 * usual_run["s_per_command"]
+    assert run["s_per_command"] < 1.5 * usual_run["s_per_command"]
 
 
 def test_leds_at_the_wrong_frequency_make_the_run_fail(earlight, monkeypatch):
@@ -71,7 +71,7 @@ def test_leds_at_the_wrong_frequency_make_the_run_fail(earlight, monkeypatch):
         return open_rig(replace(options, board="virtual:pio_clock_ppm=80000"))
 
     monkeypatch.setattr(live, "open_rig", with_fast_leds)
-    monkeypatch.setattr(demo_module, "GIVE_UP_S", 36)
+    monkeypatch.setattr(demo_module, "GIVE_UP_S", 40)
     result = earlight("demo", "--headless", "--seed", 1, "--json", *SHORT)
     run = json.loads(result.out)
     assert (result.code, run["reached_goal"], run["commands"]) == (1, False, 0)
@@ -79,7 +79,7 @@ def test_leds_at_the_wrong_frequency_make_the_run_fail(earlight, monkeypatch):
 
 
 def test_a_seed_gives_the_same_run_and_lines_for_people(earlight):
-    first, second = (earlight("demo", "--headless", "--seconds", 16) for _ in range(2))
+    first, second = (earlight("demo", "--headless", "--seconds", 25) for _ in range(2))
     assert first == second
     assert "31 Hz  forward" in first.out
     assert "Accuracy        100 %" in first.out

@@ -18,7 +18,7 @@ def drive(earlight, monkeypatch, tmp_path):
 
 
 def test_it_records_its_commands_unless_told_not_to(drive):
-    run = json.loads(drive("--seconds", 13, "--preset", "thesis", "--json").out)
+    run = json.loads(drive("--seconds", 17, "--preset", "thesis", "--json").out)
     labels = [marker.label for marker in load(run["recording"]).markers]
     assert run["commands"] == sum("forward" in label for label in labels) == 1
     assert {"control driving", "flicker 31,32"} <= set(labels)
@@ -34,7 +34,7 @@ def test_it_never_records_over_a_file(drive, tmp_path):
 
 def test_the_profile_lies_under_the_settings_file_and_is_announced(drive, earlight_home, tmp_path):
     def flicker(*options):
-        result = drive("--seconds", 7, "--json", "--record", "run.bdf", *options)
+        result = drive("--seconds", 11, "--json", "--record", "run.bdf", *options)
         assert "profile.toml" in result.err
         markers = load(json.loads(result.out)["recording"]).markers
         return next(marker.label for marker in markers if marker.label.startswith("flicker"))

@@ -108,6 +108,7 @@ class DriveWindow(QWidget):
         self.electrodes.show_quality(quality)
         self.room.show_run(session.run.state, elapsed_s)
         self.score.show_run(session.run.state)
+        self.score.setVisible(session.is_scored)
         self.evidence.show_evidence(monitor, elapsed_s)
         self.controls.show_status(
             wording.status(session, link, quality) if info else self._status_with_no_source()

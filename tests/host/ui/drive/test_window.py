@@ -59,6 +59,7 @@ class Carer:
 
     def warm_up(self):
         self.wait_until(lambda: self.session.is_warm)
+        self.stepper.rig.wearer.response_uv[:] = 3.0
 
     def type(self, key, send=QTest.keyClick):
         send(self.window.windowHandle(), key)
@@ -224,7 +225,6 @@ def test_a_frozen_window_loses_no_sample(open_window, tmp_path):
 def test_nothing_flickers(carer):
     """WCAG's flash: luminance swings by a tenth, to and fro, over three times in a second."""
     carer.window.resize(*SMALLEST_SIZE)
-    carer.stepper.rig.wearer.response_uv[:] = 3.0
     carer.type(Key.Key_S)
     carer.wait(2)
     frames = []
