@@ -1,0 +1,1 @@
+"""From labelled recordings to one page of figures, with every number beside it."""

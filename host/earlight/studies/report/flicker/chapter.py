@@ -1,0 +1,68 @@
+"""The chapter about one set of targets."""
+
+from collections.abc import Mapping
+
+from earlight.studies.report.flicker import accuracy_sections, channel_section, command_section
+from earlight.studies.report.flicker.commands import DEFAULT_RULE
+from earlight.studies.report.flicker.detectors import DEFAULT
+from earlight.studies.report.flicker.tasks import headline_window_s
+from earlight.studies.report.page.parts import Card, Chapter, count_of, number
+from earlight.studies.report.rows import Row, Rows
+
+
+def target_chapters(tables: Mapping[str, Rows]) -> list[Chapter]:
+    return [
+        _chapter(
+            name,
+            {
+                key: Rows(row for row in rows if row.get("targets_hz") == name)
+                for key, rows in tables.items()
+            },
+        )
+        for name in tables["commands"].distinct("targets_hz")
+    ]
+
+
+def _chapter(targets_hz: str, tables: Mapping[str, Rows]) -> Chapter:
+    *others, last = freqs = targets_hz.split()
+    title = f"Choosing among {', '.join(others)} and {last} Hz"
+    paced = tables["commands"].where(rule=DEFAULT_RULE)[0]
+    if not tables["accuracy"]:
+        return Chapter(title, [command_section.commands(tables, freqs)], cards=_rest_cards(paced))
+    window_s = headline_window_s(tables["accuracy"].distinct("window_s"))
+    best = tables["accuracy"].where(detector=DEFAULT, window_s=window_s)[0]
+    sections = [
+        accuracy_sections.against_window(tables, len(freqs)),
+        accuracy_sections.people(tables, window_s),
+        accuracy_sections.confusion(tables, window_s, freqs),
+        command_section.commands(tables, freqs),
+        *channel_section.best_channels(tables, len(freqs)),
+        accuracy_sections.tests(tables),
+    ]
+    cards = [
+        Card(
+            number(best["accuracy_percent"]),
+            "%",
+            f"right in {window_s:g} s (95 % interval {number(best['low_percent'], 0)} to "
+            f"{number(best['high_percent'], 0)})",
+        ),
+        Card(
+            number(best["itr_bits_per_min"]),
+            "bit/min",
+            f"at {number(best['selection_s'])} s a selection, with its pause",
+        ),
+        *_rest_cards(paced),
+        Card(str(best["people_under_70"]), f"of {best['people']}", "people under 70 %"),
+    ]
+    lead = (
+        f"{count_of(paced['trials'], 'trial')} by {count_of(best['people'], 'person', 'people')}. "
+        "These headline figures are for Earlight's default decoder."
+    )
+    return Chapter(title, sections, lead, cards)
+
+
+def _rest_cards(paced: Row) -> list[Card]:
+    if not paced["rest_s"]:
+        return []
+    about = f"false commands, over {number(paced['rest_s'] / 60)} min of rest"
+    return [Card(number(paced["false_per_min"], 2), "a min", about)]
