@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from earlight.decide.selection import RuleSettings
     from earlight.erp.model import Model
     from earlight.talk.conversation import Conversation
-    from earlight.talk.presets import Preset
     from earlight.talk.session import Setup
 
 PresetName = Annotated[str, typer.Option("--preset", metavar="NAME", help=talk_options.PRESET_HELP)]
@@ -128,10 +127,10 @@ def talk(
         record_to=None if no_record else record or usual_path,
         limit_s=limit_s(seconds, usual_s if setup.simulated else math.inf),
     )
-    rule = _rule(setup.preset, decision, repetitions, confidence)
+    rule = _rule(setup, decision, repetitions, confidence)
     gaze = check_gaze(gaze, setup)
     talk_options.confirm(setup)
-    setup, loaded = _with_model(setup, model)
+    setup, loaded = _with_model(setup, model, options.parse_names(channels))
 
     conversation = Conversation(setup, loaded, rule, gaze, options.warn)
     conversation.goal = goal
@@ -152,14 +151,17 @@ def talk(
 
 
 def _rule(
-    preset: "Preset", decision: str, repetitions: int | None, confidence: float | None
+    setup: "Setup", decision: str, repetitions: int | None, confidence: float | None
 ) -> "RuleSettings":
     from earlight.decide.selection import RuleSettings
+    from earlight.settings import overlay
     from earlight.tomlfiles import validate
 
     given = {"rule": decision, "repetitions": repetitions, "confidence": confidence}
-    rule = validate(RuleSettings, {k: v for k, v in given.items() if v is not None}, "Options")
-    if preset.is_self_paced and rule != RuleSettings():
+    preset = setup.preset
+    usual = preset.usual_rule(preset.options(setup.vocabulary))
+    rule = validate(RuleSettings, overlay(usual.model_dump(), given), "Options")
+    if preset.is_self_paced and rule != usual:
         raise SettingsError(
             f"{preset.name} decides as drive does. Leave out --decision, --repetitions and "
             "--confidence; set decoder.false_per_min with --settings."
@@ -169,7 +171,9 @@ def _rule(
     return rule
 
 
-def _with_model(setup: "Setup", path: Path | None) -> "tuple[Setup, Model | None]":
+def _with_model(
+    setup: "Setup", path: Path | None, named: list[str] | None
+) -> "tuple[Setup, Model | None]":
     """The model, and the setup with its channels."""
     from dataclasses import replace
 
@@ -189,6 +193,10 @@ def _with_model(setup: "Setup", path: Path | None) -> "tuple[Setup, Model | None
         raise SettingsError(f"There is no model yet. First run: earlight calibrate --preset {name}")
     else:
         model = load_model(path or usual_model_path(name))
+    if named and {*map(str.casefold, named)} != {*map(str.casefold, model.channels)}:
+        raise SettingsError(
+            f"The model reads {','.join(model.channels)}. Leave out --channels, or calibrate again."
+        )
     setup = replace(setup, channels=model.channels, rig=replace(setup.rig, channels=model.channels))
     return setup, check_model(model, setup.preset, options.warn)
 

@@ -60,7 +60,12 @@ class Judge:
                 Reading(piece.members, float(p300.scale.z(score)), piece.samples_uv)
             )
         if isinstance(piece, Window) and flicker and flicker.freqs_hz == self.trial.freqs_hz:
-            each = zip(flicker.freqs_hz, flicker.scales, window_scores(piece), strict=True)
+            each = zip(
+                flicker.freqs_hz,
+                flicker.scales,
+                window_scores(piece, flicker.detector),
+                strict=True,
+            )
             self.rule.hear_flicker(
                 [Reading(self.trial.flickering_at(hz), float(scale.z(s))) for hz, scale, s in each]
             )

@@ -7,11 +7,11 @@ from earlight.stream import Floats
 
 # Calibration never holds exactly. These are the errors that repetition cannot average away, as
 # standard deviations of z. Without them, a sound that merely stands out would win in the end.
-DRIFT = 0.3
+DRIFT = 0.5
 """Shared by all stimuli: drowsiness, shut eyes, another day."""
 FLASH_BIAS = 0.1
 """One stimulus's own."""
-FLICKER_BIAS = 0.3
+FLICKER_BIAS = 0.2
 """One frequency's own: alpha waves come and go over many seconds."""
 
 STRENGTHS = np.array([0.0, 0.5, 1.0])

@@ -1,28 +1,30 @@
 """The SSVEP half of a hybrid: a score for each frequency, from each second of flicker."""
 
 from collections.abc import Sequence
+from typing import get_args
 
 import numpy as np
+from numpy.typing import NDArray
 from sklearn.metrics import roc_auc_score
 
 from earlight.erp.epochs import Window
-from earlight.erp.model import FlickerHalf
+from earlight.erp.model import FlickerDetector, FlickerHalf
 from earlight.erp.scale import Scale, separation
 from earlight.errors import FileError
-from earlight.ssvep import Coherent
+from earlight.ssvep import DETECTORS
 from earlight.stream import Floats
 
 MIN_WINDOWS = 10
 """For each frequency, both attended and not."""
 
 
-def window_scores(window: Window) -> Floats:
+def window_scores(window: Window, detector: FlickerDetector) -> Floats:
     """In the order of the trial's `freqs_hz`."""
-    return Coherent(window.trial.freqs_hz, window.rate_hz).scores(window.samples_uv)
+    return DETECTORS[detector](window.trial.freqs_hz, window.rate_hz).scores(window.samples_uv)
 
 
 def fit_flicker(windows: Sequence[Window]) -> FlickerHalf:
-    """Only the scales are learnt, and from unattended targets, so there is little to overfit."""
+    """Only a detector is chosen and its scores are scaled, so there is little to overfit."""
     freqs_hz = windows[0].trial.freqs_hz
     if len(freqs_hz) < 2 or any(window.trial.freqs_hz != freqs_hz for window in windows):
         raise FileError("The runs flicker at different frequencies. Give runs of one preset.")
@@ -34,11 +36,19 @@ def fit_flicker(windows: Sequence[Window]) -> FlickerHalf:
             f"Calibration needs {MIN_WINDOWS} clean seconds on each flickering target. "
             "Check the electrodes, and let the calibration run to its end."
         )
-    scores = np.array([window_scores(window) for window in windows])
+    halves = [_fit(windows, attended, detector) for detector in get_args(FlickerDetector)]
+    return max(halves, key=lambda half: (half.separation, half.auc))
+
+
+def _fit(
+    windows: Sequence[Window], attended: NDArray[np.bool_], detector: FlickerDetector
+) -> FlickerHalf:
+    scores = np.array([window_scores(window, detector) for window in windows])
     scales = tuple(Scale.of(each[~seen]) for each, seen in zip(scores.T, attended.T, strict=True))
     z = np.column_stack([scale.z(each) for scale, each in zip(scales, scores.T, strict=True)])
     return FlickerHalf(
-        freqs_hz=freqs_hz,
+        detector=detector,
+        freqs_hz=windows[0].trial.freqs_hz,
         scales=scales,
         auc=float(roc_auc_score(attended.ravel(), z.ravel())),
         accuracy=float(np.mean(z.argmax(axis=1) == attended.argmax(axis=1))),

@@ -21,6 +21,8 @@ VERSION = 1
 MAX_BYTES = 50_000_000
 _FORMAT = "earlight model"
 
+FlickerDetector = Literal["coherent", "fbcca", "cca"]
+
 
 class Half(Table):
     """One kind of evidence, as it did on data that it was not trained on."""
@@ -43,6 +45,7 @@ class P300Half(Half):
 
 
 class FlickerHalf(Half):
+    detector: FlickerDetector
     freqs_hz: tuple[float, ...] = Field(min_length=2)
     scales: tuple[Scale, ...]
     """One a frequency, since alpha waves raise some scores at rest."""

@@ -1,7 +1,8 @@
 """What can be chosen, as a tree that the wearer walks one choice at a time."""
 
+import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from itertools import accumulate, groupby
 
@@ -13,6 +14,7 @@ class Kind(StrEnum):
     SAVE = "save"
     BACK = "back"
     GROUP = "group"
+    BLANK = "blank"
 
 
 @dataclass(frozen=True)
@@ -23,9 +25,13 @@ class Option:
     spoken: str = ""
     """How to say it, where that is not its label."""
 
+    @property
+    def said(self) -> str:
+        return self.spoken or self.label
+
     def entries(self) -> Iterator["Option"]:
         """All that can be written from here."""
-        if self.kind not in (Kind.GROUP, Kind.BACK):
+        if self.kind not in (Kind.GROUP, Kind.BACK, Kind.BLANK):
             yield self
         for child in self.children:
             yield from child.entries()
@@ -50,7 +56,7 @@ class Menu:
             self._pages.append(option.children)
         elif option.kind is Kind.BACK:
             self.back()
-        else:
+        elif option.kind is not Kind.BLANK:
             del self._pages[1:]
             return option
         return None
@@ -60,15 +66,18 @@ class Menu:
             self._pages.pop()
 
 
-def group(options: Sequence[Option], *more: Option) -> Option:
-    """A group named after `options`; `more` are in it too."""
-    names, spoken = [], []
+def group(options: Sequence[Option]) -> Option:
+    """Its label has a line for each word, and even lines of letters."""
+    lines, spoken = [], []
     for are_letters, run in groupby(options, lambda each: each.kind is Kind.CHARACTER):
-        labels = [option.label for option in run]
-        names.append((" " if are_letters else "\n").join(labels))
-        is_range = are_letters and len(labels) > 3
-        spoken += [f"{labels[0]} – {labels[-1]}"] if is_range else labels  # noqa: RUF001
-    return Option(Kind.GROUP, "\n".join(names), (*options, *more), ", ".join(spoken))
+        run = list(run)
+        width = math.ceil(len(run) / math.ceil(math.sqrt(len(run) / 5))) if are_letters else 1
+        lines += [
+            " ".join(o.label for o in run[at : at + width]) for at in range(0, len(run), width)
+        ]
+        is_range = are_letters and len(run) > 3
+        spoken += [f"{run[0].said} … {run[-1].said}"] if is_range else [each.said for each in run]
+    return Option(Kind.GROUP, "\n".join(lines), tuple(options), ", ".join(spoken))
 
 
 def halves(options: Sequence[Option]) -> tuple[Option, ...]:
@@ -83,5 +92,4 @@ def halves(options: Sequence[Option]) -> tuple[Option, ...]:
 def _half(options: Sequence[Option]) -> Option:
     if len(options) == 1:
         return options[0]
-    named = group(options)
-    return Option(Kind.GROUP, named.label, halves(options), named.spoken)
+    return replace(group(options), children=halves(options))

@@ -1,5 +1,6 @@
 """The speller's pages, and the message that choices build."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -28,32 +29,46 @@ class Message:
 
 
 def edits(vocabulary: Vocabulary) -> tuple[Option, Option]:
-    return Option(Kind.DELETE, vocabulary.names.delete), Option(Kind.SAVE, vocabulary.names.save)
+    return Option(Kind.DELETE, vocabulary.phrases.delete), Option(
+        Kind.SAVE, vocabulary.phrases.save
+    )
 
 
 def seven_box_speller(vocabulary: Vocabulary) -> tuple[Option, ...]:
     """Groups of letters, then symbols, as Germoglio has them; then a box for those with no gaze."""
-    back = Option(Kind.BACK, vocabulary.names.back)
+    back = Option(Kind.BACK, vocabulary.phrases.back)
     letters, symbols = _characters(vocabulary.letters), _characters(vocabulary.symbols)
     boxes = [*_boxed(letters, _LETTER_BOXES, back)]
     if symbols:
-        boxes.append(Option(Kind.GROUP, vocabulary.names.symbols, _page(symbols, back)))
-    return (*boxes, group(edits(vocabulary), back))
+        boxes.append(Option(Kind.GROUP, vocabulary.phrases.symbols, _page(symbols, back)))
+    editing = replace(group(edits(vocabulary)), children=_page(edits(vocabulary), back))
+    return _ending_with(editing, boxes)
 
 
 def two_way_speller(vocabulary: Vocabulary) -> tuple[Option, ...]:
     symbols = _characters(vocabulary.symbols)
     if len(symbols) > 1:
-        symbols = (Option(Kind.GROUP, vocabulary.names.symbols, halves(symbols)),)
+        symbols = (Option(Kind.GROUP, vocabulary.phrases.symbols, halves(symbols)),)
     return halves([*_characters(vocabulary.letters), *symbols, *edits(vocabulary)])
 
 
 def _characters(labels: Sequence[str]) -> tuple[Option, ...]:
-    return tuple(Option(Kind.CHARACTER, label) for label in labels)
+    return tuple(Option(Kind.CHARACTER, label, spoken=_spoken(label)) for label in labels)
+
+
+def _spoken(label: str) -> str:
+    """Voices pass over punctuation in silence."""
+    is_punctuation = len(label) == 1 and unicodedata.category(label).startswith("P")
+    return unicodedata.name(label).lower() if is_punctuation else ""
 
 
 def _page(options: Sequence[Option], back: Option) -> tuple[Option, ...]:
-    return (*_boxed(options, _PER_PAGE, back), back)
+    return _ending_with(back, _boxed(options, _PER_PAGE, back))
+
+
+def _ending_with(last: Option, options: Sequence[Option]) -> tuple[Option, ...]:
+    """With eyes shut, a sound can be learnt only if it always means the same."""
+    return (*options, *[Option(Kind.BLANK, "")] * (_PER_PAGE - len(options)), last)
 
 
 def _boxed(options: Sequence[Option], boxes: int, back: Option) -> tuple[Option, ...]:

@@ -40,11 +40,31 @@ Characters = Annotated[
 ]
 
 
-class Names(Table):
+class Phrases(Table):
+    """All else that the wearer reads or hears. {} stands for the thing to attend to."""
+
     back: Text = "Back"
     delete: Text = "Delete"
     save: Text = "Save"
     symbols: Text = "Symbols"
+    near: Text = "Near LED"
+    far: Text = "Far LED"
+    choose: Text = "Choose, or rest"
+    your_choice: Text = "your choice"
+    look: Text = "Look steadily at {}"
+    count_sounds: Text = "Count the sound of {}"
+    count_flashes: Text = "Count the flashes of {}"
+    look_and_count: Text = "Look at the flicker of {}, and count its flashes"
+    look_up: Text = "Look up"
+    look_middle: Text = "Look at the middle"
+    look_down: Text = "Look down"
+    up_or_down: Text = "Up or down?"
+    nothing_yet: Text = "What you choose appears here"
+    paused: Text = "Paused"
+
+    @property
+    def leds(self) -> tuple[str, str]:
+        return self.near, self.far
 
 
 class Vocabulary(Table):
@@ -62,7 +82,7 @@ class Vocabulary(Table):
     symbols: Characters = Field(
         default=tuple("0123456789.,?!'\":;()-+*/=%&@#$"), max_length=MAX_SYMBOLS
     )
-    names: Names = Names()
+    phrases: Phrases = Phrases()
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:

@@ -64,4 +64,4 @@ class EvokedResponses:
         before = np.hstack([np.broadcast_to(self._was_lit, (len(lit), 1)), lit[:, :-1]])
         self._was_lit = lit[:, -1:]
         for number, sample in np.argwhere(lit & ~before):
-            self.perceive(int(number), times_s[sample])
+            self.perceive(int(number), float(times_s[sample]))

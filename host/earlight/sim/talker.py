@@ -20,6 +20,9 @@ from earlight.ui.flicker.frequencies import levels
 from earlight.ui.sound import PERIOD_MS
 
 REFRESH_HZ = 60.0
+SCREEN_GAIN = 3.5
+"""A large, slow patch against a small LED. With it, single seconds are about as hard to tell
+apart as in the public recordings of 13 to 21 Hz."""
 _STEP_S = {Medium.SCREEN: 1 / REFRESH_HZ, Medium.SOUND: PERIOD_MS / 1000}
 _LONGEST_BLOCK_S = 0.15
 _GAZE_HEIGHT = {Zone.UP: 0.08, Zone.MIDDLE: 0.5, Zone.DOWN: 0.92}
@@ -74,7 +77,7 @@ class Talker:
         refresh_hz: float = REFRESH_HZ,
         seed: int = 0,
     ) -> None:
-        self._wearer, self._stage, self._preset, self._goal = wearer, stage, preset, goal
+        self.wearer, self._stage, self._preset, self._goal = wearer, stage, preset, goal
         self._flicker_hz, self._refresh_hz = flicker_hz, refresh_hz
         self._freqs_hz = tuple(dict.fromkeys(flicker_hz))
         self._random = np.random.default_rng([seed, 1])
@@ -83,6 +86,7 @@ class Talker:
         self.responses = EvokedResponses(wearer, seed, watches_leds=flashes)
         stage.watchers.append(self._perceive)
         if flicker_hz:
+            wearer.response_uv = SCREEN_GAIN * wearer.response_uv
             wearer.watch(self._screen_light)
 
     def is_done(self, message: Message) -> bool:
@@ -98,7 +102,7 @@ class Talker:
         self.responses.attending = choice
         if choice is not None and self._flicker_hz:
             choice = self._freqs_hz.index(self._flicker_hz[choice])
-        self._wearer.look_at(choice)
+        self.wearer.look_at(choice)
 
     def gaze_height(self) -> float:
         scene, zone = self._stage.scene, Zone.MIDDLE

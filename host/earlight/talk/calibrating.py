@@ -3,10 +3,10 @@
 from functools import partial
 from itertools import islice
 
-from earlight.outputs.menu import Option
+from earlight.outputs.menu import Kind, Option
 from earlight.talk.engine import Engine, Steps
 from earlight.talk.presets import Medium
-from earlight.talk.prompts import LED_NAMES, spoken_name, task, teach_sound
+from earlight.talk.prompts import task, teach_sound
 from earlight.talk.scene import Phase
 from earlight.talk.sequence import oddball_order
 
@@ -15,7 +15,8 @@ _TIMES_TAUGHT = 5
 
 def calibrating(options: tuple[Option, ...], trials: int, engine: Engine) -> Steps[None]:
     engine.show(options=options)
-    targets = list(islice(oddball_order(len(options), 1, engine.random), trials))
+    order = oddball_order(len(options), 1, engine.random)
+    targets = list(islice((each for each in order if options[each].kind is not Kind.BLANK), trials))
     for number, target in enumerate(targets, 1):
         engine.show(step=f"{number} of {trials}")
         yield from engine.unbroken(partial(_trial, engine, target))
@@ -24,13 +25,12 @@ def calibrating(options: tuple[Option, ...], trials: int, engine: Engine) -> Ste
 
 def _trial(engine: Engine, target: int) -> Steps[None]:
     preset = engine.preset
-    if preset.media[0] is Medium.LEDS:
-        thing = f"the {LED_NAMES[target].lower()} LED"
-    else:
-        thing = f"“{spoken_name(engine.stage.scene.options[target])}”"
-    engine.show(phase=Phase.READY, target=target, prompt=task(preset, thing))
+    on_leds = preset.media[0] is Medium.LEDS
+    name = engine.phrases.leds[target] if on_leds else engine.stage.scene.options[target].said
+    prompt = task(engine, f"“{name}”")
+    engine.show(phase=Phase.READY, target=target, prompt=prompt)
     ready_s = engine.time_s + preset.pause_s
-    yield from engine.say(task(preset, thing))
+    yield from engine.say(prompt)
     for _ in range(_TIMES_TAUGHT if preset.media[0] is Medium.SOUND else 0):
         yield from teach_sound(engine, target)
     yield from engine.wait(max(1.0, ready_s - engine.time_s))

@@ -16,7 +16,7 @@ from earlight.talk.running import run_session
 from earlight.talk.session import Session, Setup
 
 _ANOTHER_DAY = 1000  # the same seed would give calibration and talk the same noise
-_QUICK_REPETITIONS = 80
+_QUICK_S = 300.0
 
 
 class CalibrationSession(Session):
@@ -52,6 +52,8 @@ def calibrate_simulated_wearer(setup: Setup, warn: Callable[[str], None]) -> Mod
     rig = replace(setup.rig, real_time=False, seed=setup.rig.seed + _ANOTHER_DAY)
     preset = replace(setup.preset, pause_s=1)
     quick = Setup(preset, rig, setup.vocabulary, setup.settings, setup.channels, simulated=True)
-    session = CalibrationSession(quick, round(_QUICK_REPETITIONS / preset.repetitions), warn)
+    choices = len(preset.options(setup.vocabulary))
+    fitting = round(_QUICK_S / preset.repetitions / preset.repetition_s(choices))
+    session = CalibrationSession(quick, min(preset.trials, max(choices, fitting)), warn)
     run_session(session)
     return train([session.run()]).model

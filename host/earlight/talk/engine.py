@@ -15,7 +15,8 @@ from earlight.decide.judge import Judge
 from earlight.decoder import SsvepDecoder
 from earlight.erp.epochs import EPOCH_TIMES_S, FLICKER_SETTLES_S, WINDOW_S, Cutter, Epoch, Window
 from earlight.erp.markers import Trial, TrialEnd
-from earlight.events import Command, Event, Evidence
+from earlight.events import Command, Event, Evidence, Mode, ModeChange
+from earlight.outputs.word_board import Phrases
 from earlight.stream import Block, Notice, StreamInfo
 from earlight.talk.presets import Preset
 from earlight.talk.scene import Phase
@@ -44,13 +45,14 @@ class Engine:
         stage: Stage,
         script: Callable[["Engine"], Steps[None]],
         *,
+        phrases: Phrases,
         channels: Sequence[str] | None = None,
         flicker_hz: tuple[float, ...] = (),
         self_paced: SsvepDecoder | None = None,
         seed: int | None = None,
     ) -> None:
         """`flicker_hz` is what the screen gives for the preset's frequencies."""
-        self.preset, self.stage = preset, stage
+        self.preset, self.stage, self.phrases = preset, stage, phrases
         self.finished = False
         self.index, self._rate_hz = 0, info.rate_hz
         self.random = np.random.default_rng(seed)
@@ -102,9 +104,17 @@ class Engine:
         """Run `steps`. A pause abandons them, and they begin again after it."""
         while True:
             if self.stage.paused:
-                self.show(phase=Phase.PAUSED, prompt="Paused", target=None, marked=None, zone=None)
-            while self.stage.paused:
-                yield
+                self.show(
+                    phase=Phase.PAUSED,
+                    prompt=self.phrases.paused,
+                    target=None,
+                    marked=None,
+                    zone=None,
+                )
+                self.emit(ModeChange(self.time_s, self.index, Mode.PAUSED))
+                while self.stage.paused:
+                    yield
+                self.emit(ModeChange(self.time_s, self.index, Mode.DRIVING))
             try:
                 return (yield from steps())
             except _PausedError:

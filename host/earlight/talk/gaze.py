@@ -70,8 +70,8 @@ class Gaze:
         """
         if self.zones is None:
             return None
-        engine.show(phase=Phase.GAZE, zone=None, prompt="Look up to delete, or down to save")
-        engine.stage.say("Up or down")
+        engine.show(phase=Phase.GAZE, zone=None, prompt=engine.phrases.up_or_down)
+        engine.stage.say(engine.phrases.up_or_down)
         until_s, since_s, from_middle = engine.time_s + WINDOW_S, engine.time_s, False
         while engine.time_s < until_s:
             yield from engine.next_block()
@@ -88,7 +88,7 @@ class Gaze:
         return None
 
     def _look(self, engine: Engine, zone: Zone) -> Steps[list[float]]:
-        words = "Look at the middle" if zone is Zone.MIDDLE else f"Look {zone}"
+        words = getattr(engine.phrases, f"look_{zone}")
         engine.show(phase=Phase.GAZE_LESSON, zone=zone, prompt=words)
         engine.stage.say(words)
         yield from engine.wait(_SETTLE_S)

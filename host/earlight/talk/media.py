@@ -12,6 +12,7 @@ from earlight.stream import Block, Floats
 from earlight.talk.presets import Medium, Timing
 from earlight.talk.scene import Phase
 from earlight.talk.stage import Cue, Stage
+from earlight.ui.flicker.lights import ScreenLights
 from earlight.ui.sound import PERIOD_MS, Speaker
 
 _HALF_A_BLOCK_S = 0.03
@@ -22,7 +23,7 @@ class LedMedium:
     """A listener: the board can be spoken to only between blocks, but it stamps each onset."""
 
     def __init__(
-        self, stage: Stage, lights: Lights, timing: Timing | None, settings: Settings
+        self, stage: Stage, lights: Lights | ScreenLights, timing: Timing | None, settings: Settings
     ) -> None:
         self._stage, self._lights, self._timing, self._settings = stage, lights, timing, settings
         self._sent: dict[str, Cue] = {}

@@ -1,13 +1,18 @@
 """The theses' systems, as settings of the one engine."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Literal
 
+from earlight.decide.selection import RuleSettings
+from earlight.erp.epochs import WINDOW_S
 from earlight.errors import SettingsError
-from earlight.outputs.menu import Option, halves
-from earlight.outputs.speller import BOXES, seven_box_speller, two_way_speller
+from earlight.outputs.menu import Kind, Option, halves
+from earlight.outputs.speller import seven_box_speller, two_way_speller
 from earlight.outputs.word_board import Vocabulary, word_options
+
+_LONG_TRIAL_S = 90.0
 
 
 class Medium(StrEnum):
@@ -59,6 +64,23 @@ class Preset:
         """Flickering LEDs go to the SSVEP decoder, which needs no calibration."""
         return self.timing is None and Medium.LEDS in self.media
 
+    def repetition_s(self, choices: int) -> float:
+        if (timing := self.timing) is None:
+            return WINDOW_S
+        return timing.period_s * max(choices, timing.min_stimuli, timing.min_slots)
+
+    def usual_rule(self, top: Sequence[Option]) -> RuleSettings:
+        """Short repetitions may be more of them. Where an entry takes two choices or more, rest
+        must pass for attention twice to write anything, so each time may be ten times likelier.
+        """
+        usual = RuleSettings()
+        fitting = round(_LONG_TRIAL_S / self.repetition_s(len(top)))
+        is_deep = all(option.kind in (Kind.GROUP, Kind.BLANK) for option in top)
+        return RuleSettings(
+            repetitions=max(usual.repetitions, fitting),
+            attention_odds=usual.attention_odds / (10 if is_deep else 1),
+        )
+
     def options(self, vocabulary: Vocabulary) -> tuple[Option, ...]:
         if self.spells:
             return (two_way_speller if self.layout == "two" else seven_box_speller)(vocabulary)
@@ -79,7 +101,7 @@ _GERMOGLIO = Preset(
     "letters by seven sounds, with eyes shut",
     "boxes",
     _SOUND,
-    Timing(0.2, 0.2, min_stimuli=BOXES),
+    Timing(0.2, 0.2),
     pause_s=2,
     spells=True,
     repetitions=20,
@@ -108,7 +130,7 @@ _MUSSI = Preset(
     asks_workload=True,
 )
 _FLASHES = Preset(
-    "words by halves, on two flashing LEDs", "two", _LEDS, Timing(0.1, 0.25, min_slots=4), pause_s=3
+    "words by halves, on two flashing LEDs", "two", _LEDS, Timing(0.1, 0.25, min_slots=5), pause_s=3
 )
 _FLICKER = replace(_FLASHES, about="words by halves, on two flickering LEDs", timing=None)
 

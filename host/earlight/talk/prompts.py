@@ -1,26 +1,22 @@
 """Telling the wearer what to do, in words and in sounds."""
 
-from earlight.outputs.menu import Option
+from earlight.outputs.menu import Kind
 from earlight.talk.engine import Engine, Steps
-from earlight.talk.presets import Medium, Preset
+from earlight.talk.presets import Medium
 
-LED_NAMES = ("Near", "Far")
 _TEACHING_PERIOD_S = 0.7
 
 
-def task(preset: Preset, thing: str) -> str:
+def task(engine: Engine, thing: str) -> str:
     """What to do about `thing` during a trial."""
+    preset, phrases = engine.preset, engine.phrases
     if preset.timing is None:
-        return f"Look steadily at {thing}"
-    if preset.media[0] is Medium.SOUND:
-        return f"Count the sound of {thing}"
-    if preset.flicker_hz:
-        return f"Look at the flicker of {thing}, and count its flashes"
-    return f"Count the flashes of {thing}"
-
-
-def spoken_name(option: Option) -> str:
-    return option.spoken or option.label
+        phrase = phrases.look
+    elif preset.media[0] is Medium.SOUND:
+        phrase = phrases.count_sounds
+    else:
+        phrase = phrases.look_and_count if preset.flicker_hz else phrases.count_flashes
+    return phrase.replace("{}", thing)
 
 
 def teach_sound(engine: Engine, number: int) -> Steps[None]:
@@ -35,8 +31,8 @@ def introduce(engine: Engine) -> Steps[None]:
     medium = engine.preset.media[0]
     for number, option in enumerate(engine.stage.scene.options):
         if medium is Medium.LEDS:
-            yield from engine.say(f"{LED_NAMES[number]}: {spoken_name(option)}")
-        elif medium is Medium.SOUND:
+            yield from engine.say(f"{engine.phrases.leds[number]}: {option.said}")
+        elif medium is Medium.SOUND and option.kind is not Kind.BLANK:
             engine.show(marked=number)
-            yield from engine.say(spoken_name(option))
+            yield from engine.say(option.said)
             yield from teach_sound(engine, number)

@@ -27,7 +27,7 @@ class Zone(StrEnum):
 class Scene:
     phase: Phase = Phase.WAITING
     options: tuple[Option, ...] = ()
-    prompt: str = "Getting ready"
+    prompt: str = ""
     target: int | None = None
     """The option that calibration asks for."""
     marked: int | None = None

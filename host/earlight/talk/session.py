@@ -24,6 +24,7 @@ from earlight.stream import Block, Floats, LinkStatus, Marker, Notice, StreamInf
 from earlight.talk.engine import Engine, Steps
 from earlight.talk.media import LedMedium, SoundMedium
 from earlight.talk.presets import Medium, Preset
+from earlight.talk.scene import Phase
 from earlight.talk.sounds import fitted, own_sounds, seven_sounds
 from earlight.talk.stage import Stage, StagedSource
 from earlight.ui.flicker.frequencies import nearest_hz
@@ -100,6 +101,7 @@ class Session:
                 info,
                 self.stage,
                 self.begin(info, stack),
+                phrases=setup.vocabulary.phrases,
                 channels=setup.channels,
                 flicker_hz=self.flicker_hz,
                 self_paced=self._self_paced(info) if preset.is_self_paced else None,
@@ -127,8 +129,9 @@ class Session:
             self.hear(event)
             if any(marker.label == STOP_BUTTON for marker in event.markers):
                 self.stage.paused = True
-            said_all = self.talker is not None and self.talker.is_done(self.stage.scene.message)
-            self.finished = engine.finished or said_all
+            scene = self.stage.scene
+            said_all = self.talker is not None and self.talker.is_done(scene.message)
+            self.finished = engine.finished or (said_all and scene.phase is not Phase.CHOSEN)
             # With no window, nothing could end a pause.
             stuck = self.stage.paused and self.setup.headless
             if self.finished or stuck or self.time_s >= self.setup.limit_s:
@@ -155,6 +158,7 @@ class Session:
         speaker = stack.enter_context(Speaker()) if setup.rig.real_time and not setup.mute else None
         if speaker:
             self.stage.say = lambda text: speaker.speak(text, setup.vocabulary.language)
+            stack.callback(lambda: speaker.problem and self.warn(speaker.problem))
         if not is_stimulus:
             return []
         if speaker and speaker.available:
@@ -172,7 +176,7 @@ class Session:
         setup, timing = self.setup, self.setup.preset.timing
         assert timing is not None
         if setup.sounds:
-            return own_sounds(setup.sounds, max(len(self.options), timing.min_stimuli), timing.on_s)
+            return own_sounds(setup.sounds, len(self.options), timing.on_s)
         if setup.preset.spells:
             return seven_sounds(timing.on_s)
         spoken = [speech(option.label, setup.vocabulary.language) for option in self.options]

@@ -14,7 +14,7 @@ from earlight.ui.sound import RATE_HZ
 SOUND_NAMES = ("Drum", "Bell", "Horn", "Chime", "Whistle", "Phone", "Water")
 SOUND_SUFFIXES = (".wav", ".flac", ".mp3", ".ogg")
 MAX_FILE_BYTES = 20_000_000
-_LOUDNESS_RMS = 0.15
+_LOUDNESS_RMS = 0.11
 _FADE_S = 0.005
 _FRAME_S = 0.02
 
@@ -57,19 +57,23 @@ def fitted(wave: Floats, duration_s: float) -> Floats:
     return _level(wave[:longest])
 
 
-def sound_names(folder: Path | None) -> list[str]:
+def sound_names(folder: Path | None, count: int) -> list[str]:
     """The wearer's files go by their own names, less any number that puts them in order."""
     if folder is None:
         return list(SOUND_NAMES)
-    stems = [path.stem for path in files_in(folder, SOUND_SUFFIXES)]
+    stems = [path.stem for path in _sound_files(folder, count)]
     return [stem.lstrip("0123456789 ._-") or stem for stem in stems]
 
 
 def own_sounds(folder: Path, count: int, duration_s: float) -> list[Floats]:
+    return [fitted(_read(path), duration_s) for path in _sound_files(folder, count)]
+
+
+def _sound_files(folder: Path, count: int) -> list[Path]:
     paths = files_in(folder, SOUND_SUFFIXES)
     if len(paths) != count:
         raise FileError(f"{folder} has {len(paths)} sounds. Give {count}, one for each choice.")
-    return [fitted(_read(path), duration_s) for path in paths]
+    return paths
 
 
 def _read(path: Path) -> Floats:
@@ -88,7 +92,7 @@ def _read(path: Path) -> Floats:
 def _hurried(wave: Floats, length: int) -> Floats:
     """Shorter at the same pitch: overlapping frames are laid closer together."""
     size = round(2 * _FRAME_S * RATE_HZ)
-    window, result = signal.windows.hann(size, sym=False), np.zeros(length + size)
+    window, result = np.hanning(size + 1)[:-1], np.zeros(length + size)
     padded = np.pad(wave, (0, 2 * size))
     for start in range(0, length, size // 2):
         source = round(start * len(wave) / length)

@@ -15,8 +15,9 @@ from earlight.talk.session import Session
 
 Fields = dict[str, Any]
 
+_TRIED_REPETITIONS = 5
 _VERDICTS = (
-    (0.85, "good: expect a choice in a few repetitions"),
+    (0.83, "good: expect a choice in about ten repetitions, or fewer"),
     (0.75, "usable, but slow. Electrodes at Pz and Cz, or a second calibration, may help"),
     (0.0, "too weak to talk with. Check the electrodes, add Pz and Cz, or try another preset"),
 )
@@ -38,22 +39,16 @@ def calibration_fields(calibration: Calibration, runs: list[Run]) -> Fields:
             "auc_by_channel": channel_aucs(calibration),
         }
     if model.flicker:
-        fields["flicker"] = model.flicker.model_dump(include={"freqs_hz", "auc", "accuracy"})
+        fields["flicker"] = model.flicker.model_dump(
+            include={"detector", "freqs_hz", "auc", "accuracy"}
+        )
     known = dict(zip(labelled.epochs, scores.tolist(), strict=True))
+    rule = RuleSettings(rule="fixed", repetitions=_TRIED_REPETITIONS)
     made = [
-        s
-        for run in runs
-        if run.trials
-        for s in selections(run.pieces, model, RuleSettings(), known)
+        each for run in runs if run.trials for each in selections(run.pieces, model, rule, known)
     ]
-    if made := [each for each in made if each.trial.target is not None]:
-        right = sum(each.choice == each.trial.target for each in made)
-        undecided = sum(each.choice is None for each in made)
-        fields["trials"] = {
-            "right": right,
-            "wrong": len(made) - right - undecided,
-            "undecided": undecided,
-        }
+    if right := [each.choice == each.trial.target for each in made if each.choice is not None]:
+        fields["trials"] = {"right": sum(right), "of": len(right), "repetitions": rule.repetitions}
     return fields
 
 
@@ -74,8 +69,9 @@ def calibration_text(fields: Fields) -> str:
         )
     if trials := fields.get("trials"):
         lines.append(
-            "Its trials, decided again: {right} right, {wrong} wrong, {undecided} needed "
-            "more repetitions.".format(**trials)
+            "After {repetitions} repetitions, {right} of its {of} trials are right.".format(
+                **trials
+            )
         )
     return "\n".join([*lines, *_session_lines(fields), f"Model: {fields['model']}"])
 

@@ -13,11 +13,10 @@ from earlight.outputs.speller import Message
 from earlight.stream import Marker
 from earlight.talk.engine import Engine, Steps
 from earlight.talk.gaze import Gaze
-from earlight.talk.presets import Medium
 from earlight.talk.prompts import introduce, task
 from earlight.talk.scene import Phase, Zone
 
-WARM_UP_S = 6.0
+WARM_UP_S = 10.0
 """The SSVEP decoder must first hear the wearer in the dark."""
 CHOSEN_S = 1.5
 RESTS_TO_GO_BACK = 2
@@ -77,14 +76,13 @@ class Talking:
 
     def _get_ready(self, engine: Engine) -> Steps[None]:
         preset = engine.preset
-        thing = "your choice's LED" if preset.media[0] is Medium.LEDS else "your choice"
-        engine.show(phase=Phase.READY, zone=None, prompt="Choose, or rest")
+        engine.show(phase=Phase.READY, zone=None, prompt=engine.phrases.choose)
         ready_s = engine.time_s + preset.pause_s - (0 if self._rests else CHOSEN_S)
         # A resting wearer is not read the same page again and again.
         if not self._rests:
             yield from introduce(engine)
         yield from engine.wait(max(0.0, ready_s - engine.time_s - 1))
-        engine.show(prompt=task(preset, thing))
+        engine.show(prompt=task(engine, engine.phrases.your_choice))
         yield from engine.wait(1)
 
     def _rest(self) -> None:
@@ -103,5 +101,5 @@ class Talking:
         finished = len(self.message.words) > len(before.words)
         self.on_written(entry, before, self.message)
         until_s = engine.time_s + CHOSEN_S
-        yield from engine.say(self.message.words[-1] if finished else entry.label)
+        yield from engine.say(self.message.words[-1] if finished else entry.said)
         yield from engine.wait(until_s - engine.time_s)

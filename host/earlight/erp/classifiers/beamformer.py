@@ -49,7 +49,7 @@ class FisherBeamformer(Classifier):
         ranks = np.argsort(np.argsort(-r_squared(features, is_target)))
         return cls(
             filters,
-            1.0 * (ranks < _KEPT_SHARE * len(ranks)),
+            (ranks < _KEPT_SHARE * len(ranks)).astype(np.float64),
             np.array([features[members].mean(axis=0) for members in classes]),
             np.array([features[members].std(axis=0) + TINY for members in classes]),
         )

@@ -22,18 +22,20 @@ class Board:
     def __init__(self, session: Session) -> None:
         setup = session.setup
         self._session, self._stage, self._preset = session, session.stage, setup.preset
-        names = setup.vocabulary.names
-        self._labels = Labels(sound_names(setup.sounds), names.delete, names.save)
+        self._labels = Labels(
+            sound_names(setup.sounds, len(session.options)), setup.vocabulary.phrases
+        )
         self._faces = load_faces(setup.photos) if self._preset.faces else []
-        self._still: tuple[Picture, QPixmap] | None = None
+        self.picture: Picture | None = None
+        self._pixmap = QPixmap()
         self._flash: Cue | None = None
         self._flash_ends_frame = 0
         self._unstamped: Cue | None = None
-        self.surface = FrameSurface(self._paint, self._shown)
+        self.surface = FrameSurface(self.paint, self.shown)
 
-    def _paint(self, painter: QPainter, frame: int) -> None:
-        picture, pixmap = self._still_picture()
-        painter.drawPixmap(0, 0, pixmap)
+    def paint(self, painter: QPainter, frame: int) -> None:
+        picture = self._still_picture()
+        painter.drawPixmap(0, 0, self._pixmap)
         stage, refresh_hz = self._stage, self.surface.refresh_hz
         # Stimuli stop at once for a pause or a lost link, without waiting for the engine.
         running = picture.scene.phase is Phase.RUNNING and not stage.paused and stage.eeg_flowing
@@ -60,7 +62,7 @@ class Board:
             self._flash_ends_frame = frame + max(1, round(timing.on_s * refresh_hz))
         return self._flash
 
-    def _shown(self, _monotonic_s: float, dropped: int) -> None:
+    def shown(self, _monotonic_s: float, dropped: int) -> None:
         session = self._session
         if cue := self._unstamped:
             self._unstamped = None
@@ -75,16 +77,15 @@ class Board:
         if self._stage.scene.phase is Phase.RUNNING:
             session.dropped_frames += dropped
 
-    def _still_picture(self) -> tuple[Picture, QPixmap]:
+    def _still_picture(self) -> Picture:
         """Text is slow to lay out, so it is drawn once for each scene."""
         scene, whole = self._stage.scene, QRectF(self.surface.rect())
-        if self._still is None or (self._still[0].scene, self._still[0].whole) != (scene, whole):
+        if self.picture is None or (self.picture.scene, self.picture.whole) != (scene, whole):
             ratio = self.surface.devicePixelRatioF()
-            picture = Picture(scene, self._preset, whole, self._labels)
-            pixmap = QPixmap(self.surface.size() * ratio)
-            pixmap.setDevicePixelRatio(ratio)
-            with QPainter(pixmap) as painter:
+            self.picture = Picture(scene, self._preset, whole, self._labels)
+            self._pixmap = QPixmap(self.surface.size() * ratio)
+            self._pixmap.setDevicePixelRatio(ratio)
+            with QPainter(self._pixmap) as painter:
                 painter.setRenderHints(_SMOOTH)
-                picture.paint(painter)
-            self._still = picture, pixmap
-        return self._still
+                self.picture.paint(painter)
+        return self.picture

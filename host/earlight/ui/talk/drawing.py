@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPainterPath, QPen
 
+from earlight.outputs.word_board import Phrases
 from earlight.talk.presets import Preset
-from earlight.talk.prompts import LED_NAMES
 from earlight.talk.scene import Phase, Scene, Zone
 from earlight.ui import theme
 from earlight.ui.talk.layout import Places, places, square_of
@@ -19,8 +19,7 @@ _CENTRED = int(Qt.AlignmentFlag.AlignCenter) | int(Qt.TextFlag.TextWordWrap)
 @dataclass(frozen=True)
 class Labels:
     sounds: Sequence[str]
-    delete: str
-    save: str
+    phrases: Phrases
 
 
 class Picture:
@@ -95,7 +94,7 @@ class Picture:
     def _paint_tile(self, painter: QPainter, number: int) -> None:
         scene, tile, layout = self.scene, self.places.tiles[number], self._preset.layout
         chosen = scene.phase is Phase.CHOSEN and number == scene.marked
-        is_dummy = number >= len(scene.options)
+        is_dummy = number >= len(scene.options) or not scene.options[number].label
         self._fill(
             painter, tile, theme.ACCENT if chosen else theme.CARD if is_dummy else theme.RAISED
         )
@@ -106,7 +105,9 @@ class Picture:
         if layout == "squares" and not self.places.patches:
             self.paint_patch(painter, square_of(tile), theme.LINE)
         if layout in ("boxes", "two"):
-            caption = f"{LED_NAMES[number]} LED" if layout == "two" else self._labels.sounds[number]
+            caption = (self._labels.phrases.leds if layout == "two" else self._labels.sounds)[
+                number
+            ]
             colour = theme.target_colour(number) if layout == "two" else theme.MUTED
             box = QRectF(tile.left(), tile.top() + self._unit, tile.width(), 0.2 * tile.height())
             _write(
@@ -122,6 +123,9 @@ class Picture:
             return
         self._fill(painter, strip, theme.CARD)
         words, draft = list(scene.message.words), "".join(scene.message.draft)
+        if not words and not draft:
+            _write(painter, self._labels.phrases.nothing_yet, strip, 3.6 * unit, theme.MUTED)
+            return
         spells = self._preset.spells
         latest = f"{draft}_" if spells else words.pop() if words else ""
         earlier = "".join(word + (" " if spells else "  ·  ") for word in words[-40:])
@@ -153,7 +157,10 @@ class Picture:
         _write(painter, self.scene.prompt, words, 4.4 * self._unit, theme.TEXT)
 
     def _paint_gaze_choice(self, painter: QPainter) -> None:
-        for zone, text in ((Zone.UP, self._labels.delete), (Zone.DOWN, self._labels.save)):
+        for zone, text in (
+            (Zone.UP, self._labels.phrases.delete),
+            (Zone.DOWN, self._labels.phrases.save),
+        ):
             band, seen = self._band(zone), zone is self.scene.zone
             done = seen and self.scene.phase is Phase.CHOSEN
             self._fill(painter, band, theme.ACCENT if done else theme.RAISED)

@@ -20,7 +20,7 @@ def places(preset: Preset, choices: int, area: QRectF) -> Places:
     count = max(choices, preset.timing.min_stimuli if preset.timing else 0)
     if preset.layout == "pairs" and preset.flicker_hz:
         cells = _rows([3, 3], area, 1.15, gap_share=0.07)
-        patches = [_square_in(cell, 0.85) for cell in cells[1::3]]
+        patches = [_square_in(cell, 0.72) for cell in cells[1::3]]
         return Places([cell for n, cell in enumerate(cells) if n % 3 != 1], patches)
     if preset.layout == "pairs":
         return Places(_rows([2, 2, 2], area, 2.4), [])

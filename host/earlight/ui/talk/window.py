@@ -27,7 +27,8 @@ class TalkWindow(QWidget):
 
         self.status = theme.label(role="muted", wrap=True)
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self._progress = QProgressBar(textVisible=False, styleSheet=_BAR_STYLE)
+        self._progress = QProgressBar(textVisible=False)
+        self._progress.setStyleSheet(_BAR_STYLE)
         self._progress.setFixedSize(160, 6)
         self._progress.setAccessibleName("Progress of this choice")
         self.pause_button, end = theme.button("", "primary"), theme.button("End")
@@ -41,12 +42,14 @@ class TalkWindow(QWidget):
         ):
             QShortcut(QKeySequence(key), self, autoRepeat=False).activated.connect(action)
 
-        bar = QHBoxLayout(spacing=14)
+        bar = QHBoxLayout()
+        bar.setSpacing(14)
         bar.setContentsMargins(20, 4, 20, 12)
         bar.addWidget(self.status, 1)
         for widget in (self._progress, self.pause_button, end):
             bar.addWidget(widget)
-        column = QVBoxLayout(self, spacing=0)
+        column = QVBoxLayout(self)
+        column.setSpacing(0)
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self.board.surface, 1)
         column.addLayout(bar)

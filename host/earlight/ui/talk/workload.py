@@ -38,20 +38,24 @@ class WorkloadForm(QWidget):
         self._pages = QStackedLayout(self)
         self._pages.addWidget(self._scales())
         self._pages.addWidget(self._pairs())
-        self.resize(1000, 680)
+        self.resize(1160, 680)
 
     def _scales(self) -> QWidget:
         grid = QGridLayout()
         grid.setHorizontalSpacing(18)
         grid.setColumnStretch(2, 1)
         for row, factor in enumerate(FACTORS):
-            slider = QSlider(Qt.Orientation.Horizontal, maximum=2 * TOP, value=TOP, pageStep=2)
+            slider = QSlider(Qt.Orientation.Horizontal)
+            slider.setRange(0, 2 * TOP)
+            slider.setValue(TOP)
+            slider.setPageStep(2)
             slider.setAccessibleName(factor.name)
             value = theme.label(f"{TOP / 2:g}", "large")
             value.setFixedWidth(48)
             slider.valueChanged.connect(partial(_show_rating, value))
             self.sliders.append(slider)
-            words = QVBoxLayout(spacing=0)
+            words = QVBoxLayout()
+            words.setSpacing(0)
             words.addStretch()
             words.addWidget(theme.label(factor.name, "large"))
             words.addWidget(theme.label(factor.question, "muted", wrap=True))
@@ -65,12 +69,13 @@ class WorkloadForm(QWidget):
             )
             for column, cell in enumerate(cells, 1):
                 grid.addWidget(cell, row, column)
-        grid.setColumnMinimumWidth(0, 340)
+        grid.setColumnMinimumWidth(0, 470)
         self.next_button.clicked.connect(self._take_ratings)
         return self._page("How was that?", grid, "Skip", self.next_button)
 
     def _pairs(self) -> QWidget:
-        row = QHBoxLayout(spacing=24)
+        row = QHBoxLayout()
+        row.setSpacing(24)
         for side, button in enumerate(self.pair_buttons):
             button.setMinimumHeight(260)
             button.clicked.connect(partial(self._take_pair, side))
@@ -88,7 +93,8 @@ class WorkloadForm(QWidget):
         foot.addStretch()
         foot.addWidget(last)
         page = QWidget()
-        column = QVBoxLayout(page, spacing=16)
+        column = QVBoxLayout(page)
+        column.setSpacing(16)
         column.setContentsMargins(40, 30, 40, 30)
         column.addWidget(heading)
         column.addLayout(body, 1)

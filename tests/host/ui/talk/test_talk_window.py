@@ -1,0 +1,129 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from earlight.erp.model import save_model
+from earlight.errors import FileError
+from earlight.outputs.word_board import Vocabulary
+from earlight.rig import RigOptions
+from earlight.stream import Block
+from earlight.talk.presets import PRESETS, Medium
+from earlight.talk.scene import Phase, Scene, Zone
+from earlight.talk.session import Session, Setup
+from earlight.talk.stage import Cue
+from support.qt import need_qt
+from support.talk import model_with
+
+need_qt()
+
+from PySide6.QtCore import QPointF, QRectF, Qt  # noqa: E402
+from PySide6.QtGui import QColor, QImage, QPainter  # noqa: E402
+
+from earlight.ui.talk.faces import load_faces  # noqa: E402
+from earlight.ui.talk.layout import places  # noqa: E402
+from earlight.ui.talk.window import TalkWindow  # noqa: E402
+from earlight.ui.talk.workload import WorkloadForm  # noqa: E402
+
+WHITE = QColor("white")
+
+
+def running(name, **more):
+    session = Session(Setup(PRESETS[name], RigOptions(), headless=False, **more), "Talk", print)
+    session.flicker_hz = session.setup.preset.flicker_hz
+    session.stage.now_s = lambda: 0.0
+    session.stage.arrived(Block(0, np.zeros((1, 1)), 250))
+    session.stage.scene = Scene(Phase.RUNNING, session.options)
+    window = TalkWindow(session)
+    window.board.surface.resize(800, 500)
+    return session.stage, window
+
+
+def frame(window, number):
+    image = QImage(window.board.surface.size(), QImage.Format.Format_RGB32)
+    with QPainter(image) as painter:
+        window.board.paint(painter, number)
+    window.board.shown(0.0, 0)
+    return image
+
+
+def colour_in(image, box):
+    return image.pixelColor((box.topLeft() + QPointF(20, 12)).toPoint())
+
+
+@pytest.mark.parametrize("name", PRESETS)
+def test_every_screen_shows_the_message_or_the_gaze_on_tiles_that_fit(name):
+    stage, window = running(name)
+    area = QRectF(0, 0, 900, 500)
+    tiles = places(PRESETS[name], len(stage.scene.options), area).tiles
+    assert all(area.adjusted(-1, -1, 1, 1).contains(tile) for tile in tiles)
+    assert not any(one.intersects(other) for one, other in combinations(tiles, 2))
+    images = []
+    for phase in (Phase.READY, Phase.CHOSEN, Phase.GAZE, Phase.GAZE_LESSON, Phase.PAUSED):
+        zone = Zone.UP if "gaze" in phase else None
+        stage.scene = Scene(phase, stage.scene.options, marked=1, zone=zone)
+        images.append(frame(window, 0))
+    assert all(one != other for one, other in combinations(images, 2))
+
+
+def test_a_flash_lasts_its_frames_and_is_stamped_once():
+    stage, window = running("words", vocabulary=Vocabulary(words=("<b>x</b>", "y" * 60, "z")))
+    stage.cue(Cue(2, 1))
+    images = [frame(window, number) for number in (100, 132, 133)]
+    tiles = window.board.picture.places.tiles
+    lit = [[colour_in(image, tile) == WHITE for tile in tiles] for image in images]
+    assert lit == [[False, False, True]] * 2 + [[False] * 3]
+    assert stage.timings()[Medium.SCREEN].stimuli == 1
+
+
+@pytest.mark.parametrize("stop", ["pause", "lost link"])
+def test_flicker_follows_the_frames_and_stops_at_once(stop):
+    stage, window = running("squares-ssvep")
+
+    def lit(patch):
+        images = [frame(window, number) for number in range(6)]
+        return [colour_in(i, window.board.picture.places.patches[patch]) == WHITE for i in images]
+
+    assert lit(0) == [True, True, False, False, True, True]
+    assert lit(1) == [True] * 3 + [False] * 3
+    if stop == "pause":
+        window.pause_button.click()
+    else:
+        stage.now_s = lambda: 5.0
+    assert not any(lit(0))
+
+
+def test_the_wearers_photo_flashes(tmp_path):
+    photo = QImage(300, 400, QImage.Format.Format_RGB32)
+    photo.fill(Qt.GlobalColor.magenta)
+    photo.save(str(tmp_path / "Mum.PNG"), "png")
+    stage, window = running("four-hybrid", photos=tmp_path)
+    stage.cue(Cue(3, 1))
+    image = frame(window, 0)
+    centre = window.board.picture.places.tiles[3].center().toPoint()
+    assert image.pixelColor(centre) == QColor("magenta")
+    (tmp_path / "Dad.jpg").write_text("not a picture")
+    with pytest.raises(FileError, match=r"Cannot show .*Dad"):
+        load_faces(tmp_path)
+
+
+def test_the_workload_form_gives_ratings_and_weights():
+    form = WorkloadForm()
+    form.sliders[5].setValue(19)
+    form.next_button.click()
+    for _ in range(15):
+        form.pair_buttons[1].click()
+    assert form.workload.ratings == (5, 5, 5, 5, 5, 9.5)
+    assert form.workload.weighted == pytest.approx(5 + 4.5 / 3)
+
+
+def test_slow_flicker_on_a_screen_needs_consent(earlight):
+    assert "--allow-below-30-hz" in earlight("talk", "--preset", "squares-ssvep", "--simulate").err
+
+
+def test_talk_runs_in_its_window(earlight, tmp_path):
+    save_model(model_with(p300=1), tmp_path / "model")
+    options = ("--model", tmp_path / "model", "--pause", 1, "--seconds", 3, "--mute")
+    result = earlight("talk", "--simulate", *options)
+    assert result.code == 0
+    assert "Nothing was chosen" in result.out

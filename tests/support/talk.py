@@ -1,0 +1,145 @@
+"""Made-up ERP data, and the selection engine on a simulated wearer with no board in between."""
+
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+
+from earlight import loop
+from earlight.erp.epochs import EPOCH_TIMES_S
+from earlight.erp.model import FlickerHalf, Model, P300Half
+from earlight.erp.runs import RunBuilder
+from earlight.erp.scale import Scale
+from earlight.erp.training import train
+from earlight.outputs.word_board import Phrases, Vocabulary
+from earlight.sim.talker import SimulatedMedium, Talker, goal_of
+from earlight.sim.wearer import CHANNELS, Wearer
+from earlight.stream import Block, StreamInfo
+from earlight.talk.calibrating import calibrating
+from earlight.talk.engine import Engine
+from earlight.talk.presets import PRESETS
+from earlight.talk.stage import Stage, StagedSource
+from earlight.talk.talking import Talking
+
+RATE_HZ = 125.0
+UNIT_SCALE = Scale.of(np.random.default_rng(0).standard_normal(20_000))
+
+
+def bump_uv(times_s, size_uv=8.0):
+    return size_uv * np.exp(-0.5 * ((times_s - 0.35) / 0.06) ** 2)
+
+
+def made_up_epochs(seed, count=240, channels=3, size_uv=8.0):
+    random = np.random.default_rng(seed)
+    is_target = np.arange(count) % 4 == 0
+    epochs_uv = 3 * random.standard_normal((count, channels, len(EPOCH_TIMES_S)))
+    epochs_uv[is_target, -1] += bump_uv(EPOCH_TIMES_S, size_uv)
+    return epochs_uv, is_target
+
+
+def write_oddball(path, seed, size_uv=8.0, rate_hz=128, markers=(1, 2)):
+    """A Muse-like table of 40 s, in which a bump follows each fourth stimulus."""
+    times_s = np.arange(40 * rate_hz) / rate_hz
+    eeg_uv = 3 * np.random.default_rng(seed).standard_normal((len(times_s), 2))
+    codes = np.zeros(len(times_s))
+    for number, index in enumerate(range(rate_hz, len(times_s) - 8, rate_hz // 2)):
+        codes[index] = markers[number % 4 == 0]
+        eeg_uv[:, 1] += (number % 4 == 0) * bump_uv(times_s - times_s[index], size_uv)
+    rows = np.column_stack([times_s, eeg_uv, codes])
+    header = "timestamps,TP9,TP10,Marker"
+    np.savetxt(path, rows, ["%.5f", "%.2f", "%.2f", "%d"], ",", header=header, comments="")
+    return path
+
+
+def model_with(p300=None, flicker=None, accuracy=0.8):
+    """Halves of these separations, for rules that are fed z directly."""
+    quality = {"auc": 0.9, "accuracy": accuracy}
+    weights = {"weights": [0.0] * 8, "bias": [0.0]}
+    halves = {}
+    if p300 is not None:
+        halves["p300"] = P300Half(
+            method="lda", weights=weights, scale=UNIT_SCALE, separation=p300, **quality
+        )
+    if flicker is not None:
+        halves["flicker"] = FlickerHalf(
+            detector="cca",
+            freqs_hz=(15, 10, 6),
+            scales=(UNIT_SCALE,) * 3,
+            separation=flicker,
+            **quality,
+        )
+    return Model(channels=("Pz",), **halves)
+
+
+class WearerSource:
+    """Blocks of a seventh of a second, which arrive late by up to a third of that."""
+
+    info = StreamInfo(RATE_HZ, CHANNELS)
+
+    def __init__(self, seed):
+        self.wearer, self.now_s = Wearer(seed), 0.0
+        self._random = np.random.default_rng(seed)
+
+    def __iter__(self):
+        for first in range(0, 10**7, 18):
+            times_s = np.arange(first, first + 18) / RATE_HZ
+            self.now_s = times_s[-1] + 0.05 * self._random.random()
+            yield Block(first, self.wearer.eeg_uv(times_s, np.zeros((2, 3, 18))), RATE_HZ)
+
+
+class Rehearsal:
+    """For presets on the screen or in sound."""
+
+    def __init__(self, name, script, goal=(), seed=0):
+        preset = replace(PRESETS[name], pause_s=1)
+        self.source, self.stage = WearerSource(seed), Stage(preset.media)
+        self.stage.now_s = lambda: self.source.now_s
+        flicker_hz = tuple({12.5: 12.0, 10.71: 10.0}.get(hz, hz) for hz in preset.flicker_hz)
+        self.talker = Talker(self.source.wearer, self.stage, preset, goal, flicker_hz, seed=seed)
+        self.engine = Engine(
+            preset,
+            self.source.info,
+            self.stage,
+            script,
+            phrases=Phrases(),
+            flicker_hz=flicker_hz,
+            seed=seed,
+        )
+        self.events = []
+        self._listeners = [SimulatedMedium(self.stage, medium) for medium in preset.media]
+        self._stream = loop.events(StagedSource(self.source, self.stage), self.engine)
+
+    def until(self, done=lambda: False, limit_s=900):
+        for event in self._stream:
+            self.events.append(event)
+            for listener in (*self._listeners, self.talker):
+                listener(event)
+            if isinstance(event, Block) and (
+                done() or self.engine.finished or self.engine.time_s > limit_s
+            ):
+                break
+        return self
+
+    def run(self):
+        builder = RunBuilder("rehearsal", self.source.info)
+        for event in self.events:
+            if isinstance(event, Block):
+                builder.feed(event)
+        return builder.finish()
+
+
+def top_of(name):
+    return PRESETS[name].options(Vocabulary())
+
+
+@cache
+def calibrated(name):
+    trials = round(70 / PRESETS[name].repetitions)
+    return train(
+        [Rehearsal(name, partial(calibrating, top_of(name), trials), seed=99).until().run()]
+    ).model
+
+
+def conversation(name, model, say=None, rule=None, seed=0):
+    talking = Talking(top_of(name), model, rule or PRESETS[name].usual_rule(top_of(name)))
+    return talking, Rehearsal(name, talking, goal_of(say, talking.top) if say else (), seed)
