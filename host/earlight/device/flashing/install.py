@@ -14,7 +14,7 @@ from earlight.device.flashing.bootsel import download_advice
 from earlight.device.flashing.build import MAIN, PACKAGE, compile_package, main_script
 from earlight.errors import DeviceError
 
-OLDEST_MICROPYTHON = (1, 23)
+OLDEST_MICROPYTHON = (1, 27)
 CHUNK_BYTES = 1024
 
 Say = Callable[[str], None]
