@@ -1,7 +1,10 @@
+import io
 import json
+import sys
 
 import pytest
 
+from earlight.rig import RigOptions
 from support.flicker import dimmed, pulses, saleae_csv, trace
 
 
@@ -137,3 +140,19 @@ def test_a_sweep_goes_below_30_hz_only_when_allowed(earlight, bench, tmp_path):
     assert result.code == 0
     assert column(json.loads(result.out), "freq_hz") == pytest.approx(range(5, 66, 5), abs=0.01)
     assert "Frequency error" in (tmp_path / "sweep.svg").read_text()
+
+
+def test_real_leds_wait_for_the_notice_and_for_the_photodiode(earlight, monkeypatch):
+    def typed(text):
+        keyboard = io.StringIO(text)
+        monkeypatch.setattr(keyboard, "isatty", lambda: True)
+        monkeypatch.setattr(sys, "stdin", keyboard)
+        monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+        return earlight("bench", "--board", "virtual", "--seconds", 1, "--no-plot")
+
+    monkeypatch.setattr(RigOptions, "lights_real_leds", True)
+    declined, accepted = typed("n\n"), typed("y\n\n\n")
+    assert (declined.code, accepted.code) == (1, 0)
+    assert "seizure" in declined.err
+    assert "Measuring" not in declined.err
+    assert accepted.err.count("Put the photodiode on LED") == 2

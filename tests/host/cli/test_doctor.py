@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from earlight.device import connect
+from earlight.device import connect, pairing
 from earlight.device.doctor import leak, status
 from support.computer import pretend_computer
 
@@ -85,6 +85,9 @@ def test_boards_on_usb_are_found_and_told_apart(doctor, computer, monkeypatch):
     assert {"stimulator: Firmware", "headset: Test signal"} <= checks.keys()
     computer.ports = ["COM3"]
     assert named(doctor(), "fail") == ["headset: ADS1299 ID"]
+    specs["ble"] = specs["COM4"]
+    pairing.save(pairing.Pairing(bytes(16), "headset"))
+    assert doctor().keys() == checks.keys()
 
 
 def test_with_no_board_it_says_what_to_do(earlight):

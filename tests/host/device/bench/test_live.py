@@ -37,3 +37,12 @@ def test_the_stop_button_ends_the_test_in_the_dark():
             run_bench(board, [Step(0, 31), Step(1, 32)], LightSettings(), "loop-back", 1, 0.01)
         assert pressed
         assert not virtual.lit()
+
+
+def test_the_user_may_take_their_time_between_leds():
+    with VirtualBoard() as virtual, Board(virtual.link()) as board:
+        steps, light = [Step(0, 31, False), Step(1, 32, False)], LightSettings()
+        verdict = run_bench(
+            board, steps, light, "photodiode", 1, 0.01, lambda _: virtual.run_for(8)
+        )
+    assert verdict.passed
