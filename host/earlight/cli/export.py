@@ -13,7 +13,7 @@ def export(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="Any file that Earlight reads.")],
     out: Annotated[
         Path | None,
-        typer.Argument(metavar="[OUT]", help="A .csv file, or a BIDS folder.  [default: FILE.csv]"),
+        typer.Argument(metavar="OUT", help="A .csv file, or a BIDS folder.  [default: FILE.csv]"),
     ] = None,
     kind: Annotated[
         str | None,

@@ -23,7 +23,7 @@ VIRTUAL_REST_S, VIRTUAL_LOOK_S = 4, 12
 def record(
     file: Annotated[
         Path | None,
-        typer.Argument(metavar="[FILE]", help="A .bdf file.  [default: in Documents/Earlight]"),
+        typer.Argument(metavar="FILE", help="A .bdf file.  [default: in Documents/Earlight]"),
     ] = None,
     seconds: Seconds = None,
     dark: Annotated[bool, typer.Option("--dark", help="Leave the LEDs off.")] = False,

@@ -105,10 +105,11 @@ class RowReader:
         clock: Any = None if self.clock is None else {self.clock: _clock_or_fail}
         try:
             numbers = np.loadtxt(lines, usecols=self.numeric, converters=clock, **options)
-            labels = np.empty((len(numbers), 0), object)
-            if self.labelled:
-                cells = np.loadtxt(lines, object, usecols=self.labelled, **options)
-                labels = np.vectorize(cache(_label), otypes=[object])(cells, ".")
+            labels = np.full((len(numbers), len(self.labelled)), "", object)
+            # Mind Monitor leaves its last column out of the rows that have nothing in it.
+            if present := [column for column in self.labelled if column < width]:
+                cells = np.loadtxt(lines, object, usecols=present, **options)
+                labels[:, : len(present)] = np.vectorize(cache(_label), [object])(cells, ".")
         except ValueError:
             return None
         return numbers, labels

@@ -140,7 +140,7 @@ def _loses_many_packets(times_s: Floats, counted_s: float, typical_s: float) -> 
     if not 0.5 * typical_s < counted_s < 0.99 * typical_s:
         return False
     lost = [gap.lost for gap in _survey(times_s, counted_s, None, None)[0]]
-    return len(lost) > 4 and np.quantile(lost, 0.1) >= LEAST_PACKET_SAMPLES
+    return len(lost) > 4 and float(np.quantile(lost, 0.1)) >= LEAST_PACKET_SAMPLES
 
 
 def _survey(
