@@ -26,7 +26,7 @@ _DATA = {
     ),
     "mixed": (
         "Simulated and recorded EEG together",
-        "Some files are from the virtual board, and the figures pool them with the rest. Report "
+        "Some files are from the virtual board, and a figure may pool them with the rest. Report "
         "on each kind alone before you quote anything.",
     ),
 }

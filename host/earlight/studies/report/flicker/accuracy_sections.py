@@ -31,8 +31,8 @@ def against_window(tables: Tables, targets: int) -> Section:
             _by_window("Accuracy in %, and ITR in bit/min", "Colour", colours, table),
         ]
     lead = (
-        "Each detector must name a target from the first whole window of each trial; no answer "
-        "counts as wrong. Earlight's decoder runs through the recording as it would live, learning "
+        "Each detector must name a target from the first whole window of each trial, if only "
+        "by guessing. Earlight's decoder runs through the recording as it would live, learning "
         "the noise and the wearer with no labels. The others see only the window. Peak sum is "
         "Villalpando's. Band LDA is Mussi's, and is tested on trials that it was not trained on."
     )

@@ -22,12 +22,12 @@ def band_powers(windows: Floats, freqs_hz: tuple[float, ...], rate_hz: float) ->
     return np.log(powers + _LEAST_UV2).reshape(len(windows), -1)
 
 
-def classify(training: Floats, labels: NDArray[np.intp], tested: Floats) -> list[int | None]:
-    """Each tested window's target; None for all, if there is too little to learn from."""
+def classify(training: Floats, labels: NDArray[np.intp], tested: Floats) -> list[int]:
+    """Each tested window's target; the first, if there is too little to learn from."""
     known = np.isfinite(training).any(axis=0)
     classes = np.unique(labels)
     if len(classes) < 2 or not known.any():
-        return [None] * len(tested)
+        return [0] * len(tested)
     centre, spread = np.nanmean(training[:, known], axis=0), np.nanstd(training[:, known], axis=0)
     training, tested = (
         np.nan_to_num((each[:, known] - centre) / (spread + 1e-9)) for each in (training, tested)
@@ -37,4 +37,4 @@ def classify(training: Floats, labels: NDArray[np.intp], tested: Floats) -> list
         training, labels = np.vstack([training - 1e-3, training + 1e-3]), np.tile(labels, 2)
     equal = np.full(len(classes), 1 / len(classes))
     lda = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto", priors=equal)
-    return lda.fit(training, labels).predict(tested).tolist()
+    return np.asarray(lda.fit(training, labels).predict(tested)).tolist()

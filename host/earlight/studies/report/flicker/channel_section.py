@@ -18,15 +18,18 @@ def best_channels(tables: Mapping[str, Rows], targets: int) -> list[Section]:
     percents = {row["channel"]: row["accuracy_percent"] for row in alone}
     unplaced = [name for name in percents if place(name) is None]
     has_map = len(unplaced) < len(percents)
-    with charts.drawing(1 + has_map, 4.3 if has_map else 3.2) as drawn:
+    widths = (4, 5) if has_map else (1,)
+    with charts.drawing(len(widths), 4.7 if has_map else 3.2, width_ratios=widths) as drawn:
         curve = drawn.axes[0]
         charts.lines(curve, {"": best}, "channels", "accuracy_percent", first_is_bold=True)
-        band = (best.column(key) for key in ("channels", "worst_percent", "best_percent"))
-        curve.fill_between(*band, color=charts.COLOURS[0], alpha=0.12, linewidth=0)
+        counts, worst, most = (
+            best.column(key) for key in ("channels", "worst_percent", "best_percent")
+        )
+        curve.fill_between(counts, worst, most, color=charts.COLOURS[0], alpha=0.12, linewidth=0)
         charts.accuracy_axis(curve, targets)
         curve.set_xlabel("Number of best channels")
         if has_map:
-            draw_scalp(drawn.axes[1], percents, lowest=100 / targets)
+            draw_scalp(drawn.axes[1], percents)
             drawn.axes[1].set_title("Accuracy of each channel alone, %")
     caption = (
         "Channels are ranked as earlight fit ranks them, for each recording, on three quarters of "

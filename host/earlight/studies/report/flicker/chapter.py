@@ -25,7 +25,7 @@ def target_chapters(tables: Mapping[str, Rows]) -> list[Chapter]:
 
 def _chapter(targets_hz: str, tables: Mapping[str, Rows]) -> Chapter:
     *others, last = freqs = targets_hz.split()
-    title = f"Choosing among {', '.join(others)} and {last} Hz"
+    title = f"Choosing among {', '.join(others)} and {last}\N{NO-BREAK SPACE}Hz"
     paced = tables["commands"].where(rule=DEFAULT_RULE)[0]
     if not tables["accuracy"]:
         return Chapter(title, [command_section.commands(tables, freqs)], cards=_rest_cards(paced))

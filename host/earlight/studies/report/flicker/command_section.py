@@ -1,6 +1,7 @@
 """Self-paced use on the page: hits against false commands."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 
@@ -31,10 +32,10 @@ def commands(tables: Mapping[str, Rows], freqs: Sequence[str]) -> Section:
             _draw(drawn.axes[0], ours, thesis)
             drawn.legend()
         caption = (
-            "Up and to the left is better. The labels are values of --false-per-min. The default "
+            "Up and left is better. The ends are labelled with their --false-per-min. The default "
             "is the decoder's own run; the others put its evidence under another threshold."
         )
-        parts.append(Chart("The threshold's trade", drawn.svg, caption, "commands"))
+        parts.append(Chart("From a strict threshold to a lax one", drawn.svg, caption, "commands"))
     elif not rows[0]["rest_s"]:
         lead += " These recordings mark no rest, so false commands cannot be counted."
     caption = (
@@ -42,13 +43,13 @@ def commands(tables: Mapping[str, Rows], freqs: Sequence[str]) -> Section:
         "first command, or its end, and then its pause; false commands are not charged."
     )
     body = [[_rule_name(row), *_cells(row)] for row in (*ours, *thesis)]
-    parts.append(Grid("By rule", ["Rule", *_HEAD], body, caption, "commands"))
+    parts.append(Grid("By rule, and --false-per-min", ["Rule", *_HEAD], body, caption, "commands"))
     if len(by_person) > 1:
         body = [[row["person"], *_cells(row)] for row in by_person]
         parts.append(
             Grid("The default, by person", ["Person", *_HEAD], body, "", "commands_by_person")
         )
-    grid = confusion_grid("Earlight", tables["command_confusion"], freqs)
+    grid = confusion_grid("The default", tables["command_confusion"], freqs)
     caption = "Trials, by what was looked at (row) and the first command (column)."
     parts.append(Tiles("First commands", [grid], caption, "command_confusion"))
     return Section("Hits against false commands", parts, lead)
@@ -71,19 +72,19 @@ def _cells(row: Row) -> list[Cell]:
 
 
 def _draw(axes: Axes, ours: Rows, thesis: Rows) -> None:
-    def plot(rows: Rows, name: str, **looks: object) -> None:
+    def plot(rows: Rows, name: str, **looks: Any) -> None:
         axes.plot(rows.column("false_per_min"), rows.column("hit_percent"), label=name, **looks)
 
     plot(ours, "Earlight", **charts.style(0))
     ringed = {"markersize": 12, "markerfacecolor": "none", "markeredgewidth": 1.6, "linestyle": ""}
     plot(ours.where(rule=DEFAULT_RULE), "its default", **charts.style(0) | ringed)
     plot(thesis, "Floriano's rule", **charts.style(1, bold=True) | {"linestyle": ""})
-    for false, rows in ours.by("false_per_min").items():
-        at = false, min(rows.column("hit_percent"))
-        text = ", ".join(f"{accepted:g}" for accepted in rows.column("accepted_per_min"))
-        axes.annotate(text, at, (4, -16), textcoords="offset points", color=charts.MUTED, size=8.5)
+    for row, offset in ((ours[0], (0, -16)), (ours[-1], (0, 8))):
+        at, text = (row["false_per_min"], row["hit_percent"]), f"{row['accepted_per_min']:g}"
+        axes.annotate(text, at, offset, textcoords="offset points", ha="center", color=charts.MUTED)
     axes.set_xscale("symlog", linthresh=0.1, linscale=0.4)
     axes.set_xticks(_RATE_TICKS, [f"{tick:g}" for tick in _RATE_TICKS])
     axes.set_xticks([], minor=True)
-    axes.set(xlim=(-0.02, _RATE_TICKS[-1]), ylim=(0, 100), title="Hits, %")
+    axes.set(xlim=(-0.02, _RATE_TICKS[-1]), ylim=(max(0, axes.dataLim.y0 - 20), 100))
+    axes.set_title("Hits, %", pad=16)
     axes.set_xlabel("False commands a minute at rest")

@@ -25,7 +25,7 @@ TITLES = {
     BAND_POWER: "Band LDA",
 }
 
-Choices = Sequence[int | None]
+Choices = Sequence[int]
 
 
 def choice_rows(
@@ -38,7 +38,7 @@ def choice_rows(
         for name, choices in _all_choices(task, settings, default, steps, window_s):
             for trial, choice in zip(task.looking, choices, strict=True):
                 if holds(trial.duration_s, window_s, settings.step_s):
-                    chosen_hz = None if choice is None else task.freqs_hz[choice]
+                    chosen_hz = task.freqs_hz[choice]
                     outcome = {"chosen_hz": chosen_hz, "right": chosen_hz == trial.freq_hz}
                     rows.append(
                         {"detector": name, "window_s": window_s} | task.row(trial) | outcome
@@ -46,21 +46,17 @@ def choice_rows(
     return rows
 
 
-def choose(detector: Detector, window: Floats | None) -> int | None:
+def choose(detector: Detector, window: Floats | None) -> int:
+    """With no usable EEG, `decode` gives equal scores, so the first target is the guess."""
     if window is None or window.shape[1] < max(MIN_WINDOW_SAMPLES, len(window)):
-        return None
-    return _highest(detector.scores(window))
-
-
-def _highest(scores: Floats | None) -> int | None:
-    """With no EEG all scores are equal: that is no answer, and not a vote for the first target."""
-    return int(scores.argmax()) if scores is not None and np.ptp(scores) else None
+        return 0
+    return int(detector.scores(window).argmax())
 
 
 def _all_choices(
     task: Task, settings: DecoderSettings, default: DefaultRun, steps: Steps, window_s: float
 ) -> Iterator[tuple[str, Choices]]:
-    yield DEFAULT, [_highest(default.scores(trial, window_s)) for trial in task.looking]
+    yield DEFAULT, [default.choice(trial, window_s) for trial in task.looking]
     windows = [steps.first_window(trial, window_s) for trial in task.looking]
     for name in TITLES:
         if name != DEFAULT and name in DETECTORS:
@@ -74,7 +70,7 @@ def _by_band_power(task: Task, steps: Steps, window_s: float) -> Choices:
     """It learns from every window of the other trials, and is tested on a trial's first."""
     by_trial = [steps.all_windows(trial, window_s) for trial in task.looking]
     owners = np.repeat(np.arange(len(by_trial)), [len(windows) for windows in by_trial])
-    choices: list[int | None] = [None] * len(by_trial)
+    choices = [0] * len(by_trial)
     if not len(owners):
         return choices
     length = min(window.shape[1] for windows in by_trial for window in windows)

@@ -36,11 +36,11 @@ class DefaultRun:
         self.commands = [(e.time_s, e.target) for e in events if isinstance(e, Command)]
         self.notices = [event.text for event in events if isinstance(event, Notice)]
 
-    def scores(self, trial: Trial, window_s: float) -> Floats | None:
+    def choice(self, trial: Trial, window_s: float) -> int:
         number = first_step(self.times_s, trial, window_s)
         if number is None:
-            return None
-        return self.details[number].scores[:, self._windows_s.index(window_s)]
+            return 0
+        return int(self.details[number].scores[:, self._windows_s.index(window_s)].argmax())
 
 
 class Steps:

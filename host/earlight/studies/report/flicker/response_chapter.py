@@ -66,6 +66,7 @@ def _by_channel(recorded: Rows, by_snr: list[str]) -> Section:
 def _by_reference(response: Rows, channels: list[str]) -> Section:
     means = _means(response, "channel", "reference")
     references = means.distinct("reference")
+    references.sort(key=lambda name: channels.index(name) if name in channels else -1)
     grids = []
     for key, title in reversed(_MEASURES.items()):
         values = {(row["channel"], row["reference"]): row[key] for row in means}
@@ -106,5 +107,10 @@ def _tests(tests: Rows) -> Section:
     overall = {title: Rows(rows[:1]) for title, rows in families.items() if rows}
     if not overall:
         return Section("Does the SNR differ?", lead=TOO_FEW)
-    grid = p_grid("Across all of each", "Between", overall, lambda _: "Wilcoxon")
+    grid = p_grid(
+        "Across all of each",
+        "Between",
+        overall,
+        lambda t: " and ".join(map(str, (t["first"], t["second"]))),
+    )
     return Section("Does the SNR differ?", [grid], "The CSV also has the pairs.")

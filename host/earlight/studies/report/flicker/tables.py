@@ -92,7 +92,7 @@ def _accuracy(choices: Rows, *keys: str) -> Rows:
 
 
 def _confusion(rows: Rows, keys: tuple[str, ...], answer: str) -> Rows:
-    """No `attended_hz` is rest; no `chosen_hz` is no answer."""
+    """No `attended_hz` is rest; no `chosen_hz` is no command."""
     return Rows(
         shared | {"attended_hz": attended_hz, "chosen_hz": chosen_hz, "trials": count}
         for shared, group in rows.groups(*keys)

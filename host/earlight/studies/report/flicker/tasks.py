@@ -82,7 +82,7 @@ def tasks_of(trials: Sequence[Trial], freqs_hz: Sequence[float] | None) -> list[
     groups: dict[tuple[float, ...], list[Trial]] = defaultdict(list)
     for trial in trials:
         lit_hz = trial.flicker_hz if len(trial.flicker_hz) > 1 else attended_hz
-        targets_hz = tuple(sorted(set(freqs_hz or lit_hz)))
+        targets_hz = tuple(freqs_hz or sorted(set(lit_hz)))
         if targets_hz and trial.freq_hz in (None, *targets_hz):
             groups[targets_hz].append(trial)
     if not groups and not freqs_hz:

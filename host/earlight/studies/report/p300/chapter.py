@@ -61,24 +61,32 @@ def _chapter(task: str, tables: Tables) -> Chapter:
     cards = []
     if auc := tables["p300_auc"].where(classifier=DEFAULT_METHOD):
         cards.append(Card(number(auc.mean("auc"), 3), "AUC", "of single epochs, held out"))
+    if fixed := tables["p300_repetitions"]:
+        last = fixed.where(classifier=fixed[0]["classifier"])[-1]
+        about = f"right among {last['choices']} after {last['repetitions']} repetitions"
+        cards.append(Card(number(last["accuracy_percent"]), "%", about))
     for row in tables["p300_stopping"].where(rule="bayes")[:1]:
         about = f"right by Bayesian stopping; {row['wrong']} wrong, {row['undecided']} undecided"
+        itr = f"symbols by that rule, or {number(row['itr_bits_per_min'])} bit/min"
         cards += [
             Card(str(row["right"]), f"of {row['trials']}", about),
-            Card(number(row["symbols_per_min"]), "a min", "right symbols, counting all the time"),
-            Card(number(row["itr_bits_per_min"]), "bit/min", f"among {row['choices']} choices"),
+            Card(number(row["symbols_per_min"]), "a min", itr),
         ]
     lead = (
         "Each person's runs are left out of training in turn; a lone run, a quarter at a time."
         if tables["p300_repetitions"]
         else ""
     )
-    if any(tables["p300_repetitions"].column("dealt")):
+    if _if_dealt(tables["p300_repetitions"]):
         lead += (
             " An oddball run has no choices, so its selections are semi-synthetic: its epochs are "
             "dealt at random into trials with a target as rare as its own. Trials share epochs."
         )
     return Chapter(f"Selection runs: {task}", sections, lead, cards)
+
+
+def _if_dealt(rows: Rows) -> str:
+    return " (semi-synthetic)" if any(rows.column("dealt")) else ""
 
 
 def _waves(erp: Rows) -> list[Section]:
@@ -96,7 +104,8 @@ def _waves(erp: Rows) -> list[Section]:
                 times = own.by("time_s")
                 times_ms = 1000 * np.array(list(times))
                 mean_uv, error_uv = np.transpose([_over_people(each) for each in times.values()])
-                looks = charts.style(stimulus != "target", stimulus == "target") | {"marker": ""}
+                looks = charts.style(stimulus != "target", stimulus == "target")
+                looks["marker"] = ""
                 axes.plot(times_ms, mean_uv, label=stimulus, **looks)
                 band = mean_uv - error_uv, mean_uv + error_uv
                 axes.fill_between(times_ms, *band, color=looks["color"], alpha=0.18, linewidth=0)
@@ -110,7 +119,7 @@ def _waves(erp: Rows) -> list[Section]:
     caption = (
         "Positive is up. The band is one standard error: over people, or one person's epochs. "
         "The filter is the live one (0.5 to 20 Hz, causal), so peaks come about 20 ms late. "
-        "Epochs that swing over three times the median are left out here, but of no accuracy."
+        "Epochs that swing over three times the median are left out of these waves only."
     )
     if erp[0]["labelled_by"] != BY_CUE:
         caption += " With no cues, the target is whatever was chosen, which flatters the wave."
@@ -142,7 +151,7 @@ def _single_epochs(tables: Tables) -> list[Section]:
         "0.5 is chance. Peak to peak and Template are Villalpando's, LDA is Mussi's, Beamformer "
         "and CNN are Machado's, and Network is Germoglio's. Some were made for averages of epochs."
     )
-    head = ["Person", "Epochs", *(TITLES.get(name, name) for name in names)]
+    head = ["Person", "Epochs", *(TITLES[name] for name in names)]
     parts = [Grid("Area under the ROC curve", head, body, caption, "p300_auc")]
     if tests := tables["p300_statistics"]:
         title = "All classifiers, and Earlight's against each"
@@ -153,7 +162,7 @@ def _single_epochs(tables: Tables) -> list[Section]:
 
 
 def _against_repetitions(task: str, choices: int, rows: Rows) -> Section:
-    series = {TITLES.get(name, name): own for name, own in rows.by("classifier").items()}
+    series = {TITLES[name]: own for name, own in rows.by("classifier").items()}
     with charts.drawing(len(_SPEEDS)) as drawn:
         for axes, (key, title) in zip(drawn.axes, _SPEEDS.items(), strict=True):
             charts.lines(axes, series, "repetitions", key, first_is_bold=True)
@@ -164,7 +173,7 @@ def _against_repetitions(task: str, choices: int, rows: Rows) -> Section:
     caption = (
         f"The best of {choices} choices after a fixed number of repetitions (with flicker alone, "
         "seconds). Time runs to the end of the last epoch, and includes the pause between trials. "
-        f"Only right selections make symbols, {selections_per_symbol(task):.2g} to each."
+        f"Symbols are right selections less wrong ones, {selections_per_symbol(task):.2g} to each."
     )
     first = next(iter(series.values())).ordered("repetitions")
     head = ["Repetitions", "Trials", "Seconds", *_SPEEDS.values()]
@@ -180,14 +189,14 @@ def _against_repetitions(task: str, choices: int, rows: Rows) -> Section:
         Chart("Every classifier", drawn.svg, caption, "p300_repetitions"),
         Grid(next(iter(series)), head, body, table="p300_repetitions"),
     ]
-    return Section("Accuracy and speed against repetitions", parts)
+    return Section("Accuracy and speed against repetitions" + _if_dealt(rows), parts)
 
 
 def _stopping(tables: Tables) -> list[Section]:
     def cells(rows: Rows, name: str) -> list[list[str | Cell]]:
         return [
             [
-                _RULES.get(row[name], row[name]) if name == "rule" else row[name],
+                _RULES[row[name]] if name == "rule" else row[name],
                 *(plain(row[key], 0) for key in ("right", "wrong", "undecided")),
                 Cell(number(row["accuracy_percent"]), low=row["accuracy_percent"] < 70),
                 *(
@@ -219,7 +228,7 @@ def _stopping(tables: Tables) -> list[Section]:
         parts.append(
             Grid("The default, by person", ["Person", *head], body, "", "p300_stopping_by_person")
         )
-    return [Section("Stopping once sure", parts)]
+    return [Section("Stopping once sure" + _if_dealt(rules), parts)]
 
 
 def _as_run(rows: Rows) -> list[Section]:

@@ -25,7 +25,7 @@ from earlight.studies.report.rows import Row, Rows
 
 FLICKER_ALONE, P300_ALONE = "flicker-alone", "p300-alone"
 STOPPING_RULES = ("bayes", "mussi-1", "mussi-2")
-_MOST_REPETITIONS = 100
+_MOST_REPETITIONS, _MOST_FIXED_REPETITIONS = 100, 20
 
 
 def methods_for(group: Group, with_cnn: bool) -> list[str]:
@@ -115,3 +115,5 @@ def _after_each_repetition(attempt: Attempt, model: Model) -> Iterator[tuple[int
         if judge.repetitions >= done + 1:
             done += 1
             yield judge.rule.choice(last_chance=True), done, piece.end_index
+            if done == _MOST_FIXED_REPETITIONS:
+                return

@@ -81,11 +81,12 @@ def _speeds(selections: Rows, keys: tuple[str, ...]) -> Rows:
 
 
 def _rates(rows: Rows) -> Row:
-    """An undecided trial takes its time and gives nothing."""
+    """An undecided trial takes its time and gives nothing. A wrong one takes another to undo."""
     spent_s, made, right = (rows.total(key) for key in ("selection_s", "made", "right"))
     itr = itr_bits_per_min(rows[0]["choices"], right / made, spent_s / made) if made else 0.0
     per_symbol = selections_per_symbol(rows[0]["task"])
-    return {"symbols_per_min": 60 * right / spent_s / per_symbol, "itr_bits_per_min": itr}
+    net = max(0, right - (made - right))
+    return {"symbols_per_min": 60 * net / spent_s / per_symbol, "itr_bits_per_min": itr}
 
 
 def _as_run(measured: Sequence[Measured]) -> Rows:

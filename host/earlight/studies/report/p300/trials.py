@@ -12,7 +12,7 @@ from earlight.erp.markers import MAX_CHOICES, Trial
 from earlight.erp.runs import Run, is_labelled, is_target
 from earlight.studies.fit.rehearsal import GAZE_SHIFT_S
 
-DEALT_TRIALS, MOST_DEALT_REPETITIONS = 12, 10
+DEALT_TRIALS, MOST_DEALT_REPETITIONS = 12, 30
 
 
 @dataclass(frozen=True, eq=False)

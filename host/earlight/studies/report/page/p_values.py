@@ -23,14 +23,19 @@ def p_grid(
     body = []
     for name, tests in families.items():
         friedman = [_cell(test["p"], test["p"]) for test in tests.where(test="friedman")]
-        cells = {pair_name(t): _cell(t["p"], t["p_holm"]) for t in tests.where(test="wilcoxon")}
+        cells = {pair_name(test): _pair_cell(test) for test in tests.where(test="wilcoxon")}
         by_pair = (cells.get(pair, Cell("n/a")) for pair in pairs)
         body.append([name, Cell(str(tests[0]["n"])), *(friedman or [Cell("n/a")]), *by_pair])
     return Grid(title, [corner, "n", "Friedman", *pairs], body, _caption(everything), table)
 
 
-def _cell(p: float, corrected: float) -> Cell:
-    text = "<0.001" if p < 0.001 else number(p, 3)
+def _pair_cell(test: Row) -> Cell:
+    lead = round(test["first_minus_second"], 9)
+    return _cell(test["p"], test["p_holm"], "↑ " if lead > 0 else "↓ " if lead < 0 else "")
+
+
+def _cell(p: float, corrected: float, arrow: str = "") -> Cell:
+    text = arrow + ("<0.001" if p < 0.001 else number(p, 3))
     return Cell(f"{text}*" if corrected < LEVEL else text, strong=corrected < LEVEL)
 
 
@@ -42,7 +47,8 @@ def _caption(tests: Rows) -> str:
         else "by run, so they speak for this one person alone"
     )
     caption = (
-        f"p-values, paired {units}. Pairs are by Wilcoxon's signed-rank test, two-sided. "
+        f"p-values, paired {units}. Pairs are by Wilcoxon's signed-rank test, two-sided; "
+        "↑ means that the first of the pair is higher on average. "
         f"* is below {LEVEL:g}, for a pair after Holm's correction along its row."
     )
     if most < _TOO_FEW_FOR_HOLM:
