@@ -1,6 +1,7 @@
 """Commands only on enough evidence: the Shiryaev-Roberts rule for a change at an unknown time."""
 
 import math
+from bisect import bisect_right
 
 import numpy as np
 
@@ -12,7 +13,7 @@ LEAD = 3.0  # over the runner-up, in log likelihood ratio
 LATEST_SLACK = 2.0
 # The rule's theory bounds the false rate by steps / threshold. Overshoot and the further
 # conditions leave this share of the bound; measured on Gaussian noise by tools/false_rate.py.
-SHARE_OF_BOUND = 0.25
+SHARE_OF_BOUND = 0.5
 
 
 def window_steps(step_s: float) -> list[int]:
@@ -28,7 +29,7 @@ class SelfPacedRule:
     """Sums each target's likelihood ratio over all start times since the last command."""
 
     def __init__(self, targets: int, step_s: float, false_per_min: float, agree_steps: int) -> None:
-        self._lengths = np.array(window_steps(step_s))
+        self._lengths = window_steps(step_s)
         self._log_starts = np.log(np.gradient(self._lengths))  # that each window stands for
         self._threshold = threshold(false_per_min, targets, step_s)
         self._look_away_steps = round(LOOK_AWAY_S / step_s)
@@ -40,7 +41,7 @@ class SelfPacedRule:
 
     def open_windows(self) -> int:
         """How many of the windows, shortest first, lie wholly after the last command."""
-        return int(np.searchsorted(self._lengths, self._steps, side="right"))
+        return bisect_right(self._lengths, self._steps)
 
     def advance(self) -> None:
         self._steps += 1
@@ -51,7 +52,9 @@ class SelfPacedRule:
         if not count:
             return None, np.zeros(len(log_ratios))
         totals = np.logaddexp.reduce(log_ratios[:, :count] + self._log_starts[:count], axis=1)
-        progress = np.clip(totals / self._threshold, 0, 1) ** 2  # squared, so that rest looks calm
+        progress = (
+            np.minimum(np.maximum(totals / self._threshold, 0), 1) ** 2
+        )  # squared, so that rest looks calm
         leader = int(totals.argmax())
         if totals[leader] < self._threshold:
             return None, progress

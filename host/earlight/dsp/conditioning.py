@@ -8,6 +8,7 @@ from scipy import signal
 
 from earlight.dsp.filters import CausalFilter, notch_sections
 from earlight.dsp.mains import MainsTracker
+from earlight.dsp.peaks import RecentSpectrum
 from earlight.dsp.steps import Step
 from earlight.settings import DecoderSettings
 from earlight.stream import Floats, Notice
@@ -25,6 +26,8 @@ class CleanStep:
     """Of each sample, on a clock that does not jump when the measured rate is revised."""
     rate_hz: float
     mains_hz: float | None
+    spectrum: RecentSpectrum | None
+    """Of the unfiltered EEG, on the steps where it is new."""
 
 
 class Conditioner:
@@ -38,26 +41,29 @@ class Conditioner:
         if self._keep_every > 1:
             edge_hz = ANTI_ALIAS_EDGE * self.rate_hz
             sections.append(signal.cheby1(8, 0.1, edge_hz, fs=rate_hz, output="sos"))
-        self._band = CausalFilter(np.vstack([np.asarray(part) for part in sections]))
-        self._notch = CausalFilter(np.zeros((0, 6)))
+        self._band = np.vstack([np.asarray(part) for part in sections])
+        self._filter = CausalFilter(np.vstack([self._band, notch_sections(None, rate_hz)]))
         self._notched_hz: float | None = None
-        self._mains = MainsTracker(settings.mains_hz, settings.freqs_hz, settings.step_s)
+        self._mains = MainsTracker(settings.mains_hz, settings.freqs_hz)
+        self._spectrum = RecentSpectrum(settings.step_s)
         self._clock_s = 0.0
 
     def __call__(self, step: Step) -> tuple[CleanStep, list[Notice]]:
         if step.after_gap:
-            self._band.reset()
-            self._notch.reset()
-            self._mains.restart()
-        count = step.samples.shape[1]
-        kept = slice((count - step.end_index) % self._keep_every, None, self._keep_every)
-        samples = self._band(step.samples)[:, kept]
-        times_s = self._clock_s + np.arange(count)[kept] / step.rate_hz
-        self._clock_s += count / step.rate_hz
-        rate_hz = step.rate_hz / self._keep_every
-        notices = self._mains.update(samples * step.usable[:, None], rate_hz)
+            self._filter.reset()
+            self._spectrum.restart()
+        is_new = self._spectrum.update(step.samples, step.rate_hz)
+        notices = self._mains.update(self._spectrum) if is_new else []
         line_hz = self._mains.line_hz
-        if line_hz is not None and line_hz != self._notched_hz:
-            self._notch.retune(notch_sections(line_hz, rate_hz, NOTCH_WIDTH_HZ))
+        if line_hz != self._notched_hz:
+            notches = notch_sections(line_hz, step.rate_hz, NOTCH_WIDTH_HZ)
+            self._filter.retune(np.vstack([self._band, notches]))
             self._notched_hz = line_hz
-        return CleanStep(self._notch(samples), step.usable, times_s, rate_hz, line_hz), notices
+        count, every = step.samples.shape[1], self._keep_every
+        first = (count - step.end_index) % every
+        samples = self._filter(step.samples)[:, first::every]
+        times_s = self._clock_s + np.arange(first, count, every) / step.rate_hz
+        self._clock_s += count / step.rate_hz
+        spectrum = self._spectrum if is_new and self._spectrum.is_full else None
+        clean = CleanStep(samples, step.usable, times_s, step.rate_hz / every, line_hz, spectrum)
+        return clean, notices

@@ -19,15 +19,17 @@ def band_sections(low_hz: float, high_hz: float, rate_hz: float, order: int = 4)
     return np.asarray(signal.butter(order, (low_hz, high_hz), "bandpass", fs=rate_hz, output="sos"))
 
 
-def notch_sections(line_hz: float, rate_hz: float, width_hz: float = NOTCH_WIDTH_HZ) -> Floats:
-    """Notches at a line and at its second harmonic, where they are below Nyquist."""
+def notch_sections(
+    line_hz: float | None, rate_hz: float, width_hz: float = NOTCH_WIDTH_HZ
+) -> Floats:
+    """Notches at a line and its second harmonic. Always two sections: spare ones pass all."""
+    sections = np.array([[1.0, 0, 0, 1, 0, 0]] * 2)
     gain = 1 / (1 + math.tan(math.pi * width_hz / rate_hz))
-    sections = []
-    for freq_hz in (line_hz, 2 * line_hz):
+    for row, freq_hz in enumerate(() if line_hz is None else (line_hz, 2 * line_hz)):
         if freq_hz < rate_hz / 2:
             middle = -2 * gain * math.cos(math.tau * freq_hz / rate_hz)
-            sections.append([gain, middle, gain, 1.0, middle, 2 * gain - 1])
-    return np.array(sections).reshape(-1, 6)
+            sections[row] = gain, middle, gain, 1, middle, 2 * gain - 1
+    return sections
 
 
 class CausalFilter:
@@ -45,22 +47,18 @@ class CausalFilter:
     def band(
         cls, low_hz: float, high_hz: float, rate_hz: float, mains_hz: float | None = None
     ) -> Self:
-        sections = band_sections(low_hz, high_hz, rate_hz)
-        if mains_hz is not None:
-            sections = np.vstack([sections, notch_sections(mains_hz, rate_hz)])
-        return cls(sections)
+        passband = band_sections(low_hz, high_hz, rate_hz)
+        return cls(np.vstack([passband, notch_sections(mains_hz, rate_hz)]))
 
     def retune(self, sections: Floats) -> None:
-        """Change the coefficients slightly, with no transient."""
-        if sections.shape != self._sections.shape:
-            self.reset()
+        """Change the coefficients and keep the state, so that a slight change has no transient."""
         self._sections = sections
 
     def reset(self) -> None:
         self._state = None
 
     def __call__(self, samples: Floats) -> Floats:
-        if not samples.size or not self._sections.size:
+        if not samples.size:
             return samples
         if self._state is None:
             self._last = np.nan_to_num(samples[:, 0], posinf=0, neginf=0)

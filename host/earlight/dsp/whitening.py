@@ -8,17 +8,17 @@ from numpy.typing import NDArray
 
 from earlight.stream import Floats
 
-Complexes = NDArray[np.complex128]
+Complexes = NDArray[np.complexfloating]
 
-SPAN_S = 0.032
-MOST_REGRESSORS = 160
+SPAN_S = 0.05
+LEAST_ORDER, USUAL_REGRESSORS = 3, 64  # many channels whiten each other, and need fewer lags
 SAMPLES_PER_REGRESSOR = 2.5  # needed before the first fit
 RIDGE, SMALL_SAMPLE_RIDGE = 1e-7, 0.01
 RANK_TOLERANCE = 1e-8
 
 
 def model_order(channels: int, rate_hz: float) -> int:
-    return max(1, min(max(4, round(SPAN_S * rate_hz)), MOST_REGRESSORS // channels))
+    return max(LEAST_ORDER, min(round(SPAN_S * rate_hz), USUAL_REGRESSORS // channels))
 
 
 def stack_lags(samples: Floats, order: int) -> Floats:

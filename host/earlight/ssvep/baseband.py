@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from earlight.dsp.conditioning import CleanStep
 from earlight.dsp.whitening import Complexes, RunningWhitener
+from earlight.ssvep.response import adjoint
 from earlight.stream import Floats
 
 NOISE_MEMORY_S = 60.0
@@ -22,11 +23,13 @@ class Baseband:
     def __init__(
         self, lines_hz: Floats, channels: int, rate_hz: float, step_s: float, ages: int
     ) -> None:
-        self.steps = np.zeros((len(lines_hz), ages, channels), dtype=complex)
+        self.steps = np.zeros((len(lines_hz), channels, ages), dtype=np.complex64)
         self.weights = np.zeros(ages)
         """Each step's precision, 1 for a typical step, 0 for none."""
         self.filled = 0
         self._lines_hz = lines_hz
+        self._turn_per_s = -2j * np.pi * lines_hz
+        self._waves, self._waves_rate_hz = np.zeros((0, 0), dtype=complex), rate_hz
         self._step_s = step_s
         self._whitener = RunningWhitener(channels, rate_hz, NOISE_MEMORY_S)
         self._powers: deque[float] = deque(maxlen=round(TYPICAL_POWER_S / step_s))
@@ -40,23 +43,31 @@ class Baseband:
         self._whitener.skip()
 
     def push(self, step: CleanStep, active: NDArray[np.bool_]) -> None:
-        self.steps[:, 1:], self.weights[1:] = self.steps[:, :-1], self.weights[:-1]
-        self.steps[:, 0] = self.weights[0] = 0
+        self.steps[..., 1:], self.weights[1:] = self.steps[..., :-1], self.weights[:-1]
+        self.steps[..., 0] = self.weights[0] = 0
         self._unlearnt += 1
         self.filled += self.filled > 0
         if not step.usable[active].all():
             self._whitener.skip()
             return
-        carriers = np.exp(-2j * np.pi * np.outer(self._lines_hz, step.times_s))
+        carriers = self._carriers(step)
         whitened = self._whitener.whiten(step.samples * active[:, None], carriers)
         if whitened is not None:
             residuals, power = whitened
-            self.steps[:, 0] = carriers @ residuals.T / np.sqrt(residuals.shape[1])
+            self.steps[..., 0] = carriers @ residuals.T / residuals.shape[1] ** 0.5
             self._powers.append(power)
             if len(self._powers) * self._step_s < 4:
                 self._typical_power = median(self._powers)
             self.weights[0] = min(self._typical_power / power, MOST_WEIGHT)
             self.filled = max(self.filled, 1)
+
+    def _carriers(self, step: CleanStep) -> Complexes:
+        """exp(-2 pi i f t) for each line and sample. Only its starting phase is new each step."""
+        count = len(step.times_s)
+        if self._waves_rate_hz != step.rate_hz or self._waves.shape[1] < count:
+            self._waves = np.exp(np.outer(self._turn_per_s, np.arange(count) / step.rate_hz))
+            self._waves_rate_hz = step.rate_hz
+        return self._waves[:, :count] * np.exp(self._turn_per_s * step.times_s[0])[:, None]
 
     def refit(
         self, responding: NDArray[np.intp], rate_hz: float
@@ -82,12 +93,10 @@ class Baseband:
         newer, older = np.sqrt(self.weights[:count]), np.sqrt(self.weights[1 : count + 1])
         both = newer * older > 0
         norm = both / np.sqrt(newer**2 + older**2 + ~both)
-        differences = (
-            self.steps[:, :count] * (older * norm)[:, None]
-            - self.steps[:, 1 : count + 1] * (newer * norm)[:, None]
-        )
+        steps = self.steps[..., : count + 1]
+        differences = steps[..., :-1] * (older * norm) - steps[..., 1:] * (newer * norm)
         kept = np.exp(-count * self._step_s / NOISE_MEMORY_S)
-        self._scatter = kept * self._scatter + differences.swapaxes(1, 2) @ differences.conj()
+        self._scatter = kept * self._scatter + differences @ adjoint(differences)
         self._differences = kept * self._differences + both.sum()
         total = np.einsum("lii->l", self._scatter).real[:, None, None] / rank
         level = (total + LEVEL_PRIOR_STEPS) / (self._differences + LEVEL_PRIOR_STEPS)

@@ -5,7 +5,7 @@ import numpy as np
 from earlight.dsp.whitening import WhiteningFilter, gram_without, model_order, stack_lags
 from earlight.ssvep.detector import Detector
 from earlight.ssvep.likelihood import Windows, by_target, over_offsets
-from earlight.ssvep.response import ResponseModel
+from earlight.ssvep.response import ResponseModel, adjoint
 from earlight.ssvep.targets import usable_lines
 from earlight.stream import Floats
 
@@ -43,7 +43,7 @@ class Coherent(Detector):
             steps.append(carriers[:, part] @ residuals.T / np.sqrt(len(part) * powers[-1]))
         prior = ResponseModel(len(self.freqs_hz), self.harmonics, channels, step_s)
         snr, axes = prior.components(fitted.response(lines_hz, self.rate_hz), fitted.projector)
-        log_ratios = Windows(lines_hz, [count], step_s).log_ratios(
-            np.stack(steps, axis=1) @ axes.conj(), np.median(powers) / np.array(powers), snr
-        )
+        components = adjoint(axes) @ np.stack(steps, axis=-1)
+        weights = np.median(powers) / np.array(powers)
+        log_ratios = Windows(lines_hz, [count], step_s).sums(components, weights).log_ratios(snr)
         return over_offsets(by_target(log_ratios * usable[:, None, None], len(grid_hz)))[:, 0]

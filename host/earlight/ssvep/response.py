@@ -7,8 +7,8 @@ from earlight.stream import Floats
 
 # Before anything is learnt, a faint fundamental is expected, and fainter harmonics.
 PRIOR_SNR_PER_S, HARMONIC_DECAY = 1.6, 1.5
-PRIOR_WORTH_S = 7.5
-IN_COMMON = 0.5  # of the first guess at the pattern: a far source reaches all channels alike
+PRIOR_WORTH_S = 12.0
+IN_COMMON = 0.8  # of the first guess at the pattern: a far source reaches all channels alike
 SHARED_PATTERN = 0.9  # at most; the rest stays open to any direction
 MEMORY_S = 300.0  # of response, so that the model follows a headset that slips
 LEAST_SNR_PER_S = 0.01

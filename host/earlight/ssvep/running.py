@@ -7,13 +7,13 @@ from earlight.dsp.conditioning import CleanStep
 from earlight.dsp.whitening import Complexes
 from earlight.settings import DecoderSettings
 from earlight.ssvep.baseband import Baseband
-from earlight.ssvep.interference import InterferenceWatch
+from earlight.ssvep.interference import Heard, InterferenceWatch
 from earlight.ssvep.likelihood import OFFSETS, Windows, by_target, over_offsets
-from earlight.ssvep.response import ResponseModel
+from earlight.ssvep.response import ResponseModel, adjoint
 from earlight.ssvep.targets import usable_lines
 from earlight.stream import Floats, Notice
 
-REFIT_S = 1.0
+REFIT_S = 2.0
 RESPONDING, MOST_RESPONDING = 3.0, 6  # the log ratio, and count, of lines kept out of the noise
 
 
@@ -39,7 +39,7 @@ class RunningEvidence:
         if study_lengths:
             self._study = Windows(self._lines_hz.ravel(), self._study_lengths, self._step_s)
         self._response = ResponseModel(self._targets, settings.harmonics, channels, self._step_s)
-        self._interference = InterferenceWatch(self._lines_hz, self._windows, self._step_s)
+        self._interference = InterferenceWatch(self._lines_hz, self._step_s)
         self._usable = np.ones(self._lines_hz.size, dtype=bool)
         self._now_s = 0.0
         self._start(np.ones(channels, dtype=bool), rate_hz)
@@ -68,13 +68,15 @@ class RunningEvidence:
         if active is not self._active and (active != self._active).any():
             self._start(active, step.rate_hz)
         self._now_s += self._step_s
+        if step.spectrum:
+            self._interference.listen(step.spectrum)
         self._baseband.push(step, active)
         if self._noise is not None:
-            self._steps = self._baseband.steps @ self._to_components
-            heard = self._steps, self._baseband.weights, self._expected_snr
-            self._line_ratios = self._windows.log_ratios(*heard)
+            steps, weights = self._to_components @ self._baseband.steps, self._baseband.weights
+            self._heard = Heard(steps, weights, self._windows.sums(steps, weights))
+            self._line_ratios = self._heard.sums.log_ratios(self._expected_snr)
             if self._study:
-                self._study_ratios = self._study.log_ratios(*heard)
+                self._study_ratios = self._study.sums(steps, weights).log_ratios(self._expected_snr)
         self._steps_to_refit -= 1
         if self._steps_to_refit > 0:
             return []
@@ -87,7 +89,7 @@ class RunningEvidence:
         return over_offsets(self._by_target())
 
     def scores(self) -> Floats:
-        """For the last of `lengths`. Unlike a command, a score gives a line the benefit of doubt."""
+        """For the last of `lengths`. Unlike a command, a score trusts a steady line."""
         return self._scores(self._line_ratios[..., -1:])[:, 0]
 
     def study_scores(self) -> Floats:
@@ -101,9 +103,7 @@ class RunningEvidence:
     def look_for_interference(self) -> list[Notice]:
         if not self.filled:
             return []
-        return self._interference.update(
-            self._now_s, self._steps, self._baseband.weights, self._gains, self._usable
-        )
+        return self._interference.update(self._now_s, self._heard, self._gains, self._usable)
 
     def learn(self, target: int, windows: int) -> None:
         """The wearer chose `target`, within one of the first `windows` windows."""
@@ -120,10 +120,8 @@ class RunningEvidence:
         if len(lines):
             weights = self._baseband.weights[ages]
             taper = self._windows.turns[lines, offset, ages] * np.sqrt(weights / weights.sum())
-            sums = np.einsum(
-                "lij,laj,la->li", evening[lines], self._baseband.steps[lines, ages], taper
-            )
-            self._response.learn(lines, sums, weights.sum(), whitening[lines])
+            sums = evening[lines] @ (self._baseband.steps[lines, :, ages] @ taper[..., None])
+            self._response.learn(lines, sums[..., 0], weights.sum(), whitening[lines])
 
     def _by_target(self) -> Floats:
         counted = self._usable & ~self._interference.doubted
@@ -131,8 +129,8 @@ class RunningEvidence:
 
     def _refit(self, step: CleanStep) -> None:
         self._usable = usable_lines(self._lines_hz, step.rate_hz, step.mains_hz).ravel()
-        if self._noise is None:  # with no evidence yet, any fundamental may be responding
-            strength = np.where(self._lines_hz == self._lines_hz[:, :1], np.inf, 0).ravel()
+        if self._noise is None:  # with no evidence yet any line may respond, the lowest most
+            strength = RESPONDING + 1 / self._lines_hz.ravel()
         else:
             strength = self._line_ratios[..., :-1].max(axis=(1, 2))
         strongest = np.argsort(-strength, kind="stable")[:MOST_RESPONDING]
@@ -141,7 +139,7 @@ class RunningEvidence:
         if noise is not None:
             self._noise = evening, whitening, live = noise
             self._expected_snr, axes = self._response.components(whitening, live)
-            self._to_components = evening.swapaxes(1, 2) @ axes.conj()
+            self._to_components = (adjoint(axes) @ evening).astype(np.complex64)
             self._gains = (whitening.real**2 + whitening.imag**2).sum(axis=(1, 2))
-            young = self._baseband.filled * self._step_s < 4
-            self._steps_to_refit = 1 if young else round(REFIT_S / self._step_s)
+            # A young model changes quickly; the wait grows with its age.
+            self._steps_to_refit = min(self.filled // 8, round(REFIT_S / self._step_s))

@@ -43,10 +43,10 @@ class TemplateDetector(Detector):
 
     def fit(self, trials: ArrayLike, labels: ArrayLike | None = None) -> Self:
         """`trials` is (trials, channels, samples); `labels` are their targets' indices."""
-        trials = np.asarray(trials, dtype=np.float64)
-        trials = trials - trials.mean(axis=-1, keepdims=True)
-        groups = [trials[np.asarray(labels) == target] for target in range(len(self.freqs_hz))]
-        if min(map(len, groups)) < 2 or not np.isfinite(trials).all():
+        centred: Floats = np.array(trials, dtype=np.float64)
+        centred -= centred.mean(axis=-1, keepdims=True)
+        groups = [centred[np.asarray(labels) == target] for target in range(len(self.freqs_hz))]
+        if min(map(len, groups)) < 2 or not np.isfinite(centred).all():
             raise SettingsError("Training needs two or more trials of each target, with no gaps.")
         self._templates = np.array([group.mean(axis=0) for group in groups])
         self._filters = np.array(list(map(self._filter, groups, self.freqs_hz)))
