@@ -14,15 +14,7 @@ Fraction = Annotated[float, Field(ge=0, le=1)]
 Method = Literal["coherent", "psda", "cca", "msi", "fbcca", "tmsi", "peaksum"]
 Move = Literal["forward", "right", "left", "back", "wait"]
 Colours = Literal["green-blue", "green-red", "white"]
-
-
-def _not_newer(version: object) -> object:
-    if isinstance(version, int) and version > 1:
-        raise ValueError("this is from a newer Earlight. Upgrade Earlight")
-    return version
-
-
-Version1 = Annotated[Literal[1], BeforeValidator(_not_newer)]
+Version1 = Literal[1]
 
 
 class SpatialModel(Table):
@@ -102,7 +94,7 @@ class RobotSettings(Table):
 
 
 class Settings(Table):
-    version: Version1 = 1
+    version: Literal[1] = 1
     decoder: DecoderSettings = DecoderSettings()
     light: LightSettings = LightSettings()
     robot: RobotSettings = RobotSettings()

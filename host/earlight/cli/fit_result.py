@@ -6,6 +6,7 @@ from typing import Any
 
 from earlight.cli.progress import Bar
 from earlight.settings import Settings
+from earlight.sources.board import SIMULATED
 from earlight.sources.files import Recording
 from earlight.studies.fit import profile, summary
 from earlight.studies.fit.assessment import Assessment, Setup, assess_fit
@@ -27,8 +28,11 @@ class FitResult:
         self._drive_options: list[str] = []
 
     def from_file(self, recording: Recording, path: Path, labelling: Labelling) -> None:
-        self.fields = {"recording": str(path), "markers": labelling.freq_of_label}
-        origin = f"{path.name}. {summary.labelling_text(labelling)}"
+        simulated = SIMULATED in recording.markers
+        markers = labelling.freq_of_label
+        self.fields = {"recording": str(path), "simulated": simulated, "markers": markers}
+        whose = ", of a simulated wearer" if simulated else ""
+        origin = f"{path.name}{whose}.\n{summary.labelling_text(labelling)}"
         self._conclude(recording, labelling.trials, "file", origin)
 
     def from_check(self, check: Sitting, recording: Recording, trials: list[Trial]) -> list[str]:
@@ -64,7 +68,9 @@ class FitResult:
         return [*words, saved[0]]
 
     def _save(self, found: Assessment, setup: Setup, remarks: list[str], kind: str) -> list[str]:
-        text = profile.profile_text(setup, found.plan.condition.colour, remarks)
+        text = profile.profile_text(
+            setup, found.plan.condition.colour, self.settings.light, remarks
+        )
         path = profile.save_profile(text, kind)
         use = kind == "live" if self._use is None else self._use
         self.fields |= {"profile": str(path), "in_use": use}

@@ -129,7 +129,7 @@ def _give_trials(
             print(f"earlight: resuming, with {before} of {in_all} trials done.", file=sys.stderr)
         rig_options.confirm_flicker(rig)
         show_sitting(sitting, windowed=windowed, mute=mute, stays_open=not as_json)
-    done = sitting.trials_done
+    done = len(folder.trials_done())  # what reached the disk
     progress = {"unit": "trials", "done": done, "done_now": done - before, "in_all": in_all}
     return progress | ({} if rig.screen is None else {"dropped_frames": sitting.dropped_frames})
 

@@ -5,12 +5,11 @@ import re
 import secrets
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field, JsonValue
 
 from earlight.errors import EarlightError, FileError, SettingsError
-from earlight.settings import Version1
 from earlight.sources.files import open_file
 from earlight.storage import write_whole
 from earlight.studies.protocol import Protocol
@@ -19,7 +18,7 @@ from earlight.tomlfiles import MAX_BYTES, Table, validate
 
 
 class Log(Table):
-    version: Version1 = 1
+    version: Literal[1] = 1
     protocol: Protocol
     seed: int = Field(ge=0)
     simulated: bool
@@ -67,7 +66,9 @@ class StudyFolder:
             if events := events_beside(path):
                 length_s = _length_s(path)
                 done |= {trial.number for trial in read_trials(events) if trial.end_s <= length_s}
-        return done
+        protocol = self.log.protocol
+        in_all = protocol.runs * protocol.trials.a_run if protocol.trials else 0
+        return done & set(range(1, in_all + 1))
 
     def _read_log(self) -> Log:
         try:

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from earlight.errors import FileError
-from earlight.settings import Colours, LightSettings, Version1
+from earlight.settings import Colours, LightSettings
 from earlight.studies.conductor import Cue
 from earlight.tomlfiles import Table, load_toml
 from earlight_firmware.pins import TARGETS
@@ -59,7 +59,7 @@ class Route(Table):
 
 
 class Protocol(Table):
-    version: Version1 = 1
+    version: Literal[1] = 1
     title: str = Field(default="", max_length=200)
     targets: Literal["leds", "screen"] = "leds"
     channels: tuple[str, ...] | None = Field(default=None, min_length=1)

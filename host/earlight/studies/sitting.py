@@ -12,8 +12,9 @@ from earlight.events import Event, Listener
 from earlight.recording import Recorder
 from earlight.rig import RigOptions, open_rig
 from earlight.settings import Settings
+from earlight.sources.board import SIMULATED
 from earlight.storage import write_whole
-from earlight.stream import Notice, StreamInfo
+from earlight.stream import Block, Notice, StreamInfo
 from earlight.studies.conductor import Conductor, Cue, Prompt, StoppedError
 from earlight.studies.trials import REST, events_path, events_text
 
@@ -125,6 +126,7 @@ class Sitting(ABC):
             listener(prompt)
 
     def _hand_on(self, event: Event) -> None:
+        self.simulated |= isinstance(event, Block) and SIMULATED in event.markers
         for listener in self.listeners:
             listener(event)
 

@@ -17,7 +17,7 @@ from earlight.studies.sitting import Sitting
 from earlight.studies.tape import Tape
 from earlight.ui.flicker.frequencies import check_offered, nearest_hz
 
-LEAD_IN_S = 8.0
+LEAD_IN_S = 10.0
 SIMULATED_BREAK_S = 3.0
 NEIGHBOURS, DETECTED_SNR = 8, 3.0
 
@@ -30,7 +30,7 @@ class Study(Sitting):
         super().__init__(protocol.title or "Study", rig, settings, folder.new_recording())
         self._folder, self._protocol, self._trials = folder, protocol, trials
         self.trials_in_all = protocol.runs * trials.a_run
-        self._done = folder.trials_done() & set(range(1, self.trials_in_all + 1))
+        self._done = folder.trials_done()
         self.trials_done = len(self._done)
         for freq_hz in trials.freqs_hz:
             check_flicker([freq_hz], settings.light)

@@ -26,6 +26,7 @@ from earlight.studies.fit.training import MAX_SNR, TEMPLATE_DETECTORS, Trainer
 from earlight.studies.trials import Trial
 
 FOLDS = 4
+MOST_OVERLAP_S = 0.25
 MOST_CHANNELS, MOST_TRIALS = 64, 1000
 # What is less simple must be this much quicker, and beyond doubt.
 WORTH_A_CHANGE, BEATS_AT = 0.9, 0.05
@@ -52,8 +53,8 @@ class Setup:
         if not mine.seconds.value < WORTH_A_CHANGE * theirs.seconds.value:
             return False
         gains = mine.speeds - theirs.speeds
-        test = stats.wilcoxon(gains[gains != 0], alternative="greater", method="approx")
-        return bool(test[1] < BEATS_AT / rivals)
+        _, chance = np.array(stats.wilcoxon(gains[gains != 0], alternative="greater"))
+        return bool(chance < BEATS_AT / rivals)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,11 +82,23 @@ def prepare(
         raise SettingsError(f"A fit takes up to {MOST_CHANNELS} channels. Choose with --channels.")
     if len(trials) > MOST_TRIALS:
         raise SettingsError(f"A fit takes up to {MOST_TRIALS:,} trials. List fewer in --events.")
-    whole = [t for t in trials if t.duration_s >= SHORTEST_TRIAL_S and is_recorded(recording, t)]
-    chosen = plan(recording, whole, freqs_hz)
+    whole = _whole_and_apart(recording, trials)
+    chosen = plan(recording, whole, freqs_hz, left_out=len(trials) - len(whole))
     check_targets(chosen.condition.freqs_hz, recording.info.rate_hz)
     looking = [trial for trial in chosen.trials if trial.freq_hz]
     return chosen, cut_epochs(recording, looking, chosen.condition.freqs_hz)
+
+
+def _whole_and_apart(recording: Recording, trials: Sequence[Trial]) -> list[Trial]:
+    """Trials that shared EEG would count one piece of luck twice."""
+    lengths_s = [trial.duration_s for trial in trials if trial.freq_hz] or [0]
+    shortest_s = max(SHORTEST_TRIAL_S, float(np.median(lengths_s)) / 2)
+    kept: list[Trial] = []
+    for trial in sorted(trials, key=lambda each: each.onset_s):
+        apart = not kept or trial.onset_s > kept[-1].end_s - MOST_OVERLAP_S
+        if apart and trial.duration_s >= shortest_s and is_recorded(recording, trial):
+            kept.append(trial)
+    return kept
 
 
 def assess_fit(
@@ -111,9 +124,8 @@ def assess_fit(
     def trained_settings(kind: str, using: Mask) -> DecoderSettings:
         return settings(Choice(epochs.channels), model=trainer.model(kind, using))
 
-    kinds = []
+    trainer, kinds = Trainer(epochs, lines), []
     if train and luck <= SIGNIFICANT and len(epochs.channels) > 1:
-        trainer = Trainer(epochs, lines)
         locked = trainer.is_phase_locked(references[0].choice)
         kinds = [MAX_SNR, *(TEMPLATE_DETECTORS if locked else ())]
     folds = _Folds(Rehearsal(recording, chosen.trials), FOLDS * (2 + len(kinds)), progress)

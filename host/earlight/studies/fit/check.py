@@ -24,7 +24,7 @@ from earlight_firmware.protocol import SAFER_FROM_HZ
 COLOURS = ("green-blue", "white")
 LED_PAIRS_HZ = ((31.0, 32.0), (35.0, 36.0), (39.0, 41.0))
 SLOW_SCREEN_PAIRS_HZ = ((30.0, 20.0), (15.0, 12.0))
-LEAD_IN_S, WARN_S, SURVEY_S, LOOK_S, REST_S = 8.0, 1.5, 4.5, 6.0, 9.0
+LEAD_IN_S, WARN_S, SURVEY_S, LOOK_S, REST_S = 10.0, 1.5, 4.5, 6.0, 9.0
 SURVEY, TEST = 1, 2
 TRIALS, RESTS = 16, 2
 

@@ -33,6 +33,7 @@ class Plan(NamedTuple):
     """To judge it by, with those at rest."""
     survey: dict[Condition, float]
     """Each condition's strength. Empty if there was only one."""
+    left_out: int
 
 
 def by_condition(
@@ -77,23 +78,31 @@ def strongest(strengths: Mapping[Condition, float]) -> Condition:
     return best if lead > CLEAR_LEAD * max(2, strengths[first]) else first
 
 
-def plan(recording: Recording, trials: Sequence[Trial], freqs_hz: Sequence[float] | None) -> Plan:
-    groups = by_condition(trials, freqs_hz)
+def plan(
+    recording: Recording, trials: Sequence[Trial], freqs_hz: Sequence[float] | None, left_out: int
+) -> Plan:
+    groups = by_condition(trials, freqs_hz) if trials else {}
     strengths = {}
     if len(groups) > 1:
         each = max(1, min(_fewest(*group) for group in groups.items()) // SURVEY_SHARE)
-        surveyed = {key: _first(group, each) for key, group in groups.items()}
-        strengths = survey(recording, surveyed)
-        groups = {key: [t for t in groups[key] if t not in surveyed[key]] for key in groups}
+        while each > 1 and not any(_enough(key, _split(groups[key], each)[1]) for key in groups):
+            each -= 1
+        strengths = survey(recording, {key: _split(groups[key], each)[0] for key in groups})
+        groups = {key: _split(groups[key], each)[1] for key in groups}
     judged = {key: strengths.get(key, 0.0) for key in groups if _enough(key, groups[key])}
     if not judged:
         most = max((len(_looking(group)) for group in groups.values()), default=0)
         raise FileError(
             f"There are {most} whole trials of one set of targets: too few to rule out luck. "
-            "Record 7 or more of each target, each at least 1 s long."
+            f"Record 7 or more of each target. {left_out_text(left_out)}".strip()
         )
     condition = strongest(judged)
-    return Plan(condition, groups[condition], strengths)
+    return Plan(condition, groups[condition], strengths, left_out)
+
+
+def left_out_text(count: int) -> str:
+    reason = "too short, overlapping, or not wholly in the recording (times are in seconds)"
+    return f"{count} left out as {reason}." if count else ""
 
 
 def _looking(trials: Sequence[Trial]) -> list[float]:
@@ -108,10 +117,10 @@ def _enough(condition: Condition, trials: Sequence[Trial]) -> bool:
     return _fewest(condition, trials) > 0 and can_be_significant(_looking(trials))
 
 
-def _first(trials: Sequence[Trial], of_each: int) -> list[Trial]:
-    seen, first = Counter(), []
+def _split(trials: Sequence[Trial], of_each: int) -> tuple[list[Trial], list[Trial]]:
+    """The first few of each target, and all the others."""
+    seen, first, others = Counter(), [], []
     for trial in trials:
         seen[trial.freq_hz] += 1
-        if trial.freq_hz and seen[trial.freq_hz] <= of_each:
-            first.append(trial)
-    return first
+        (first if trial.freq_hz and seen[trial.freq_hz] <= of_each else others).append(trial)
+    return first, others

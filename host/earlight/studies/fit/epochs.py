@@ -37,11 +37,12 @@ class Epochs:
 
 
 def is_recorded(recording: Recording, trial: Trial) -> bool:
-    first, end = (round(at_s * recording.info.rate_hz) for at_s in (trial.onset_s, trial.end_s))
-    if first < 0 or end <= first:
+    rate_hz = recording.info.rate_hz
+    if not 0 <= trial.onset_s < trial.end_s <= (recording.samples_uv.shape[1] + 0.5) / rate_hz:
         return False
+    first, end = round(trial.onset_s * rate_hz), round(trial.end_s * rate_hz)
     there = np.isfinite(recording.samples_uv[:, first:end]).any(axis=0).sum()
-    return there >= (1 - MOST_LOST_SHARE) * (end - first) and end <= recording.samples_uv.shape[1]
+    return there >= (1 - MOST_LOST_SHARE) * max(1, end - first)
 
 
 def cut_epochs(recording: Recording, trials: Sequence[Trial], freqs_hz: Sequence[float]) -> Epochs:

@@ -69,7 +69,7 @@ class Lines:
         times_s = np.arange(self._samples.shape[-1]) / self._rate_hz
         waves = np.exp(-2j * np.pi * np.multiply.outer(times_s, freqs_hz))
         real, imaginary = (
-            np.tensordot(self._samples, part, 1) for part in (waves.real, waves.imag)
+            np.tensordot(self._samples, part, 1) for part in (np.real(waves), np.imag(waves))
         )
         return np.moveaxis(real + 1j * imaginary, 1, -1)
 

@@ -7,7 +7,7 @@ from typing import Any, get_args
 import tomli_w
 
 from earlight.errors import FileError
-from earlight.settings import Colours, Settings
+from earlight.settings import Colours, LightSettings, Settings
 from earlight.storage import home, unused_path, write_whole
 from earlight.studies.fit.assessment import Setup
 from earlight.tomlfiles import validate
@@ -17,15 +17,16 @@ def profile_in_use() -> Path:
     return home() / "profile.toml"
 
 
-def profile_text(setup: Setup, colour: str, remarks: list[str]) -> str:
+def profile_text(setup: Setup, colour: str, light: LightSettings, remarks: list[str]) -> str:
     """It never holds the opt-in to slow flicker, which a person gives each time."""
-    fitted = {"freqs_hz", "channels", "reference", "model"}
+    fitted = {"freqs_hz", "channels", "reference", "model", "mains_hz"}
     layer: dict[str, Any] = {
         "version": Settings().version,
         "decoder": setup.settings.model_dump(mode="json", include=fitted, exclude_none=True),
     }
-    if colour in get_args(Colours):
-        layer["light"] = {"colours": colour}
+    brightness = light.model_dump(include={"red", "green", "blue"}, exclude_defaults=True)
+    if shown := brightness | ({"colours": colour} if colour in get_args(Colours) else {}):
+        layer["light"] = shown
     validate(Settings, layer, "The new profile")
     printable = ("".join(c if c.isprintable() else " " for c in remark) for remark in remarks)
     return "".join(f"# {remark}\n" for remark in printable) + "\n" + tomli_w.dumps(layer)

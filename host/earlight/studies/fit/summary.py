@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from earlight.studies.fit.assessment import Assessment, Setup
+from earlight.studies.fit.conditions import left_out_text
 from earlight.studies.fit.intervals import Interval
 from earlight.studies.fit.labels import Labelling
 from earlight.studies.fit.montages import at_an_ear
@@ -37,6 +38,8 @@ def figures_text(found: Assessment, verdict: Verdict, train: bool) -> str:
         f"{found.plan.condition}: {len(looking)} trials of {shortest_s:.2g} s, and "
         f"{f'{rest_s:.0f} s of rest' if rest_s else 'no rest, so false commands are not measured'}."
     ]
+    if found.plan.left_out:
+        parts[0] += f"\n{left_out_text(found.plan.left_out)}"
     if found.plan.survey:
         rows = [[str(key), f"{value:.1f}"] for key, value in found.plan.survey.items()]
         parts.append(_table(["Light", "Strength"], rows))
@@ -69,6 +72,7 @@ def fields(found: Assessment, verdict: Verdict) -> dict[str, Any]:
         "freqs_hz": found.plan.condition.freqs_hz,
         "colour": found.plan.condition.colour or None,
         "trials": sum(bool(trial.freq_hz) for trial in found.plan.trials),
+        "trials_left_out": found.plan.left_out,
         "chance_of_luck": found.chance_of_luck,
         "survey": [
             key._asdict() | {"strength": round(value, 3)}

@@ -1,5 +1,7 @@
 """Spatial filters learnt from cued trials, to go in front of the self-paced decoder."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import signal, stats
@@ -27,7 +29,10 @@ class Trainer:
 
     def __init__(self, epochs: Epochs, lines: Lines) -> None:
         self._epochs, self._lines, self._labels = epochs, lines, epochs.labels
-        self._band_passed = _band_passed(epochs)
+
+    @cached_property
+    def _band_passed(self) -> Floats:
+        return _band_passed(self._epochs)
 
     def is_phase_locked(self, choice: Choice) -> bool:
         """Rayleigh's test of one signal's phase across each target's trials."""
@@ -62,7 +67,7 @@ class Trainer:
         peaks, noise = self._lines.peaks[attended], self._lines.noise[attended]
         level = np.linalg.norm(noise, axis=(1, 2))[:, None] + np.finfo(float).tiny
         peaks, noise = peaks / level, np.concatenate(noise / level[..., None])
-        return strongest_filters((peaks.conj().T @ peaks).real, (noise.conj().T @ noise).real)
+        return strongest_filters(np.real(peaks.conj().T @ peaks), np.real(noise.conj().T @ noise))
 
 
 def _unit(filters: Floats) -> Floats:

@@ -74,19 +74,18 @@ def _pick(found: Assessment, usable: list[Setup]) -> Setup | None:
 
 
 def _usable(found: Assessment, setup: Setup, usual_works: bool) -> Verdict:
-    has_ears = any(map(at_an_ear, found.contact))
+    mend = f"{advice} Then fit again." if (advice := _contact_advice(found)) else ""
     extra = [name for name in setup.choice.channels if not at_an_ear(name)]
-    if not has_ears or not extra:
-        return Verdict(Kind.WORKS, "It works.", _contact_advice(found), setup)
+    if not extra or not any(map(at_an_ear, found.contact)):
+        return Verdict(Kind.WORKS, "It works.", mend, setup)
     ranked = [rank.choice.channels[0] for rank in found.channels]
-    main = min(extra, key=ranked.index)
-    if usual_works:
-        advice = f"The ears alone work too, but it is quicker with {main}. {_contact_advice(found)}"
+    main = min(extra, key=lambda name: (name == setup.choice.reference, ranked.index(name)))
+    if usual_works and any(map(at_an_ear, ranked)):
+        advice = f"The ears alone work too, but it is quicker with {main}, so wear that. {mend}"
         return Verdict(Kind.WORKS, "It works.", advice.strip(), setup)
-    advice = f"The ears alone give too little. Wear {main} every time. {_contact_advice(found)}"
-    return Verdict(
-        Kind.ADD_ELECTRODE, f"Use the {main} electrode: with it, it works.", advice.strip(), setup
-    )
+    headline = f"Use the {main} electrode: with it, it works."
+    advice = f"The ears alone give too little. Wear {', '.join(extra)} every time. {mend}"
+    return Verdict(Kind.ADD_ELECTRODE, headline, advice.strip(), setup)
 
 
 def _unusable(found: Assessment) -> Verdict:
