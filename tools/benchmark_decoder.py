@@ -30,7 +30,7 @@ def gazes(wearer: Wearer, number: int) -> Floats:
     """The `number`-th 10 s of a wearer who looks at each target in turn, and rests between."""
     wearer.look_at(number // 2 % 3 if number % 2 else None)
     times_s = number * GAZE_S + np.arange(GAZE_S * RATE_HZ) / RATE_HZ
-    green = 1.0 * (np.outer(FREQS_HZ, times_s) % 1 < 0.5)
+    green = (np.outer(FREQS_HZ, times_s) % 1 < 0.5).astype(np.float64)
     return wearer.eeg_uv(times_s, np.stack([0 * green, green, 1 - green], axis=1))
 
 

@@ -64,7 +64,7 @@ class WhiteningFilter:
         channels = len(self.taps)
         by_lag = self.taps.reshape(channels, -1, channels).swapaxes(0, 1).reshape(-1, channels**2)
         delays = np.exp(-2j * np.pi / rate_hz * np.outer(freqs_hz, np.arange(len(by_lag))))
-        return (delays @ by_lag).reshape(-1, channels, channels)
+        return np.matmul(delays, by_lag, dtype=complex).reshape(-1, channels, channels)
 
 
 def _inverse_root(variances: Floats) -> Floats:

@@ -47,7 +47,7 @@ class _Shaper:
 
 def _shaper(sections: Floats, rows: int, at_hz: float, gain: float, rate_hz: float) -> _Shaper:
     """`sections`, scaled to have `gain` at `at_hz`."""
-    sections[0, :3] *= gain / abs(signal.sosfreqz(sections, [at_hz], fs=rate_hz)[1][0])
+    sections[0, :3] *= gain / np.abs(signal.sosfreqz(sections, [at_hz], fs=rate_hz)[1]).item()
     return _Shaper(sections, rows)
 
 

@@ -74,7 +74,7 @@ class InterferenceWatch:
 
     def listen(self, spectrum: RecentSpectrum) -> None:
         """Whitening notches out a loud line beside a target, so look for those before it."""
-        for line in np.unique(self._fundamental_of_line):
+        for line in set(self._fundamental_of_line.tolist()):
             peak = spectrum.peak_near(self._lines_hz[line], NEAR_TARGET_HZ)
             self._loud_hz[line] = peak.freq_hz if peak and peak.prominence > LOUD else np.inf
 
@@ -99,7 +99,7 @@ class InterferenceWatch:
         news = self.foreign | (long_steady & np.isfinite(peaks_hz[0]))
         news &= now_s - self._warned_at_s > WARN_AGAIN_S
         self._warned_at_s[news] = now_s
-        return [self._warning(line, peaks_hz[0, line]) for line in np.flatnonzero(news)]
+        return [self._warning(line, peaks_hz[0, line]) for line in np.flatnonzero(news).tolist()]
 
     def _peaks_hz(self, heard: Heard, lines: NDArray[np.intp]) -> Floats:
         """The sharp and the broad peak around each of `lines`; infinite where none is clear.

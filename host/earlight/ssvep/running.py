@@ -140,6 +140,6 @@ class RunningEvidence:
             self._noise = evening, whitening, live = noise
             self._expected_snr, axes = self._response.components(whitening, live)
             self._to_components = (adjoint(axes) @ evening).astype(np.complex64)
-            self._gains = (whitening.real**2 + whitening.imag**2).sum(axis=(1, 2))
+            self._gains = self._response.gains(whitening)
             # A young model changes quickly; the wait grows with its age.
             self._steps_to_refit = min(self.filled // 8, round(REFIT_S / self._step_s))
