@@ -1,12 +1,13 @@
 """Sound out: waveforms, and text in the system's voice. It needs no Qt."""
 
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import threading
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Self
@@ -20,6 +21,8 @@ from earlight.stream import Floats
 RATE_HZ = 44_100
 PERIOD_MS = 20
 _VOICE_TIMEOUT_S = 60
+
+OnStart = Callable[[], None]
 
 _WINDOWS_VOICE = (
     "[Console]::InputEncoding = [Text.Encoding]::UTF8; Add-Type -AssemblyName System.Speech; "
@@ -42,11 +45,18 @@ def notes(freqs_hz: Sequence[float], each_s: float = 0.11) -> Floats:
     return np.concatenate([0.4 * envelope * np.sin(2 * np.pi * hz * times_s) for hz in freqs_hz])
 
 
-def speech(text: str) -> Floats:
-    """`text` in the system's voice, as a waveform at `RATE_HZ`."""
+def speech(text: str, language: str | None = None) -> Floats:
+    """`text` in the system's voice, as a waveform at `RATE_HZ`.
+
+    Only espeak-ng heeds `language`, a tag like pt-BR; the others speak the system's own.
+    """
     command = next((voice for voice in _VOICES if shutil.which(voice[0])), None)
     if command is None:
         raise DeviceError("This computer has no voice. Install espeak-ng.")
+    if language and command[0] == "espeak-ng":
+        if not re.fullmatch(r"[A-Za-z]{2,3}([-_][A-Za-z0-9]{1,8})*", language):
+            raise DeviceError(f"{language!r} is not a language tag. Write it like en or pt-BR.")
+        command = (*command, "-v", language.lower().replace("_", "-"))
     # Two voices read [[double brackets]] as instructions.
     words = text.replace("[", " ").replace("]", " ").strip()
     if not words:
@@ -65,7 +75,7 @@ def speech(text: str) -> Floats:
             sound = miniaudio.decode(wav, miniaudio.SampleFormat.FLOAT32, 1, RATE_HZ)
         except (OSError, subprocess.SubprocessError, miniaudio.MiniaudioError) as error:
             raise DeviceError(
-                f"The voice, {command[0]}, failed. Check that it speaks by itself."
+                f"The voice, {command[0]}, failed. Check that it speaks {language or 'by itself'}."
             ) from error
     return np.asarray(sound.samples, dtype=np.float64)
 
@@ -74,26 +84,29 @@ class Mixer:
     """Sums the sounds that are playing. One thread adds, another takes."""
 
     def __init__(self) -> None:
-        self._playing: deque[Floats] = deque(maxlen=32)
+        self._playing: deque[tuple[Floats, OnStart | None]] = deque(maxlen=32)
         self._lock = threading.Lock()
 
-    def add(self, waveform: Floats) -> None:
+    def add(self, waveform: Floats, on_start: OnStart | None = None) -> None:
         """`waveform` is (frames,), or (2, frames) for left and right."""
         with self._lock:
-            self._playing.append(np.broadcast_to(waveform, (2, waveform.shape[-1])))
+            self._playing.append((np.broadcast_to(waveform, (2, waveform.shape[-1])), on_start))
 
     def clear(self) -> None:
         with self._lock:
             self._playing.clear()
 
     def take(self, frames: int) -> Floats:
-        mixed = np.zeros((2, frames))
+        mixed, starts = np.zeros((2, frames)), []
         with self._lock:
             for _ in range(len(self._playing)):
-                sound = self._playing.popleft()
+                sound, on_start = self._playing.popleft()
+                starts.append(on_start)
                 mixed[:, : sound.shape[1]] += sound[:, :frames]
                 if sound.shape[1] > frames:
-                    self._playing.append(sound[:, frames:])
+                    self._playing.append((sound[:, frames:], None))
+        for on_start in filter(None, starts):
+            on_start()
         return np.clip(mixed, -1, 1)
 
 
@@ -115,14 +128,18 @@ class Speaker:
     def available(self) -> bool:
         return self._device is not None
 
-    def play(self, waveform: Floats) -> None:
-        """Start a sound at `RATE_HZ`, within -1 to 1: (frames,), or (2, frames) for stereo."""
-        if self.available and not self.muted:
-            self._mixer.add(waveform)
+    def play(self, waveform: Floats, on_start: OnStart | None = None) -> None:
+        """Start a sound at `RATE_HZ`, within -1 to 1: (frames,), or (2, frames) for stereo.
 
-    def speak(self, text: str) -> None:
+        The audio thread calls `on_start` as the first frames go to the card, and so never
+        for a sound that is not played.
+        """
         if self.available and not self.muted:
-            self._voice.submit(self._speak, text)
+            self._mixer.add(waveform, on_start)
+
+    def speak(self, text: str, language: str | None = None) -> None:
+        if self.available and not self.muted:
+            self._voice.submit(self._speak, text, language)
 
     def hush(self) -> None:
         self._mixer.clear()
@@ -139,9 +156,9 @@ class Speaker:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _speak(self, text: str) -> None:
+    def _speak(self, text: str, language: str | None) -> None:
         try:
-            self.play(speech(text))
+            self.play(speech(text, language))
         except DeviceError as error:
             self.problem = str(error)
 

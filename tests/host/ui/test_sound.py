@@ -20,6 +20,15 @@ def test_overlapping_sounds_are_summed_and_end():
     assert not mixer.take(4).any()
 
 
+def test_a_sounds_start_is_told_once_as_it_goes_out():
+    mixer, starts = sound.Mixer(), []
+    mixer.add(np.ones(6), lambda: starts.append(True))
+    assert not starts
+    for _ in range(3):
+        mixer.take(4)
+        assert starts == [True]
+
+
 def test_notes_have_their_pitch_and_no_click():
     chime = sound.notes([880], 0.5)
     assert np.argmax(np.abs(np.fft.rfft(chime))) / 0.5 == 880
@@ -60,6 +69,15 @@ def test_text_is_spoken_even_if_it_looks_like_an_option():
     spoken = sound.speech("--version [[yes]] água")
     assert len(spoken) > 0.8 * sound.RATE_HZ
     assert 0.1 < np.abs(spoken).max() <= 1
+
+
+@needs_voice
+def test_the_language_chooses_the_voice():
+    assert len(sound.speech("1234", "pt_BR")) != len(sound.speech("1234", "en"))
+    with pytest.raises(DeviceError, match="Check that it speaks zzz"):
+        sound.speech("yes", "zzz")
+    with pytest.raises(DeviceError, match="not a language tag"):
+        sound.speech("yes", "Portuguese (Brazil)")
 
 
 def test_a_missing_voice_names_the_mend(monkeypatch):
