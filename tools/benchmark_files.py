@@ -29,7 +29,7 @@ RATE_HZ = 250
 LSB_UV = 4.5e6 / 24 / 2**23
 PEERS = {
     "bdf": ("MNE", "import mne; mne.io.read_raw_bdf(path, preload=True)"),
-    "fif": ("MNE", "import mne; mne.io.read_raw_fif(path, preload=True)"),
+    "fif": ("MNE", "import mne; mne.io.read_raw_fif(path, preload=True, verbose='error')"),
     "xdf": ("pyxdf", "import pyxdf; pyxdf.load_xdf(path)"),
     "csv": (
         "NumPy",

@@ -80,6 +80,7 @@ class Recording:
     """Shape (channels, samples), with NaN where samples were lost."""
     flags: Flags
     markers: tuple[Marker, ...]
+    notices: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, source: FileSource) -> Self:
@@ -92,4 +93,4 @@ class Recording:
                 flags[:, block.first_index : block.end_index] = block.flags
             markers += block.markers
         info = replace(source.info, rate_hz=source.contents.measured_rate_hz)
-        return cls(info, samples_uv, flags, tuple(markers))
+        return cls(info, samples_uv, flags, tuple(markers), tuple(source.contents.notices))

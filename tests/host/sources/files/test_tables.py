@@ -87,7 +87,7 @@ def test_a_last_number_cut_short_is_left_out_but_a_whole_one_is_kept(tmp_path):
     assert load(path).info.samples == 600
     path.write_text(text[:-2])
     assert load(path).info.samples == 599
-    assert "cut off" in next(iter(open_file(path))).text
+    assert "cut off" in next(iter(open_file(path))).text == load(path).notices[0]
 
 
 def test_empty_cells_stay_nan_and_rails_are_flagged(tmp_path):
