@@ -2,12 +2,11 @@
 
 import unicodedata
 from collections import Counter
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from earlight.outputs.menu import Kind, Option
-from earlight.settings import Version1
 from earlight.tomlfiles import Table
 
 MAX_WORDS, MAX_LETTERS, MAX_SYMBOLS = 12, 180, 36
@@ -68,7 +67,7 @@ class Phrases(Table):
 
 
 class Vocabulary(Table):
-    version: Version1 = 1
+    version: Literal[1] = 1
     language: str | None = Field(default=None, pattern=r"^[A-Za-z]{2,3}(-[A-Za-z0-9]{2,8})*$")
     """For the voice: "pt", "en-gb"."""
     words: tuple[Text, ...] = Field(

@@ -24,7 +24,7 @@ SCREEN_GAIN = 3.5
 """A large, slow patch against a small LED. With it, single seconds are about as hard to tell
 apart as in the public recordings of 13 to 21 Hz."""
 _STEP_S = {Medium.SCREEN: 1 / REFRESH_HZ, Medium.SOUND: PERIOD_MS / 1000}
-_LONGEST_BLOCK_S = 0.15
+_LONGEST_BLOCK_S = 0.2
 _GAZE_HEIGHT = {Zone.UP: 0.08, Zone.MIDDLE: 0.5, Zone.DOWN: 0.92}
 _GAZE_WOBBLE, _GAZE_REACTION_S = 0.04, 0.5
 

@@ -36,7 +36,8 @@ class TalkWindow(QWidget):
         self.pause_button.clicked.connect(self._toggle_pause)
         end.clicked.connect(self.close)
         for key, action in (
-            ("Space", self._toggle_pause),
+            ("S", self._start),
+            ("Space", self._pause),
             ("Esc", self._pause),
             ("F11", self._toggle_full_screen),
         ):
@@ -65,11 +66,14 @@ class TalkWindow(QWidget):
         if (text := trouble or about) != self.status.text():
             self.status.setText(text)
             self.status.setStyleSheet(f"color: {theme.BAD if trouble else theme.MUTED}")
-        self.pause_button.setText("Start (Space)" if stage.paused else "Pause (Space)")
+        self.pause_button.setText("Start (S)" if stage.paused else "Pause (Space)")
         self._progress.setValue(round(100 * stage.progress))
 
     def _pause(self) -> None:
         self._stage.paused = True
+
+    def _start(self) -> None:
+        self._stage.paused = False
 
     def _toggle_pause(self) -> None:
         self._stage.paused = not self._stage.paused
