@@ -41,7 +41,7 @@ class Coherent(Detector):
             residuals = fitted.taps @ lags[:, part]
             powers.append((residuals**2).sum() / (fitted.rank * len(part)) + 1e-12)
             steps.append(carriers[:, part] @ residuals.T / np.sqrt(len(part) * powers[-1]))
-        prior = ResponseModel(len(self.freqs_hz), self.harmonics, channels, step_s)
+        prior = ResponseModel(grid_hz, channels, step_s)
         snr, axes = prior.components(fitted.response(lines_hz, self.rate_hz), fitted.projector)
         components = adjoint(axes) @ np.stack(steps, axis=-1)
         weights = np.median(powers) / np.array(powers)

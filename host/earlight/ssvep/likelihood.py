@@ -14,7 +14,7 @@ from earlight.stream import Floats
 
 # Screens miss their nominal rate by up to half a percent; crystals do not.
 OFFSETS = np.array([0.0, -0.0025, 0.0025, -0.005, 0.005])
-OFFSET_LOG_PRIOR = np.log([0.6, 0.1, 0.1, 0.1, 0.1])
+OFFSET_LOG_PRIOR = np.log([0.72, 0.07, 0.07, 0.07, 0.07])
 NOISE_TRUST_S = 5.0
 
 

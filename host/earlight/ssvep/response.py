@@ -5,8 +5,9 @@ import numpy as np
 from earlight.dsp.whitening import Complexes
 from earlight.stream import Floats
 
-# Before anything is learnt, a faint fundamental is expected, and fainter harmonics.
-PRIOR_SNR_PER_S, HARMONIC_DECAY = 1.6, 1.5
+# Before anything is learnt, a faint fundamental is expected. Harmonic h is expected at 1/h
+# of that, and fainter still above the frequency that the visual system follows well.
+PRIOR_SNR_PER_S, FOLLOWS_TO_HZ = 1.6, 35.0
 PRIOR_WORTH_S = 12.0
 IN_COMMON = 0.8  # of the first guess at the pattern: a far source reaches all channels alike
 SHARED_PATTERN = 0.9  # at most; the rest stays open to any direction
@@ -25,12 +26,15 @@ class ResponseModel:
     little data of its own borrows the spatial pattern of the others.
     """
 
-    def __init__(self, targets: int, harmonics: int, channels: int, step_s: float) -> None:
-        decay = np.arange(1.0, harmonics + 1) ** -HARMONIC_DECAY
-        self._prior_snr = np.tile(PRIOR_SNR_PER_S * step_s * decay, targets)[:, None, None]
+    def __init__(self, lines_hz: Floats, channels: int, step_s: float) -> None:
+        """`lines_hz` is (targets, harmonics)."""
+        targets_hz = lines_hz[:, :1]
+        fading = np.minimum(np.maximum(targets_hz, FOLLOWS_TO_HZ) / lines_hz, 1) ** 2
+        prior_snr = PRIOR_SNR_PER_S * step_s * fading * targets_hz / lines_hz
+        self._prior_snr = prior_snr.reshape(-1, 1, 1)
         self._step_s = step_s
-        self._moments = np.zeros((targets * harmonics, channels, channels), dtype=complex)
-        self._weights = np.zeros((targets * harmonics, 1, 1))
+        self._moments = np.zeros((lines_hz.size, channels, channels), dtype=complex)
+        self._weights = np.zeros((lines_hz.size, 1, 1))
         self._first_guess = (IN_COMMON + (1 - IN_COMMON) * np.eye(channels)) / channels
         self._pattern = self._first_guess.astype(complex)
         self._lessons = 1

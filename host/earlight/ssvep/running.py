@@ -38,7 +38,7 @@ class RunningEvidence:
         self._study = None
         if study_lengths:
             self._study = Windows(self._lines_hz.ravel(), self._study_lengths, self._step_s)
-        self._response = ResponseModel(self._targets, settings.harmonics, channels, self._step_s)
+        self._response = ResponseModel(self._lines_hz, channels, self._step_s)
         self._interference = InterferenceWatch(self._lines_hz, self._step_s)
         self._usable = np.ones(self._lines_hz.size, dtype=bool)
         self._now_s = 0.0
