@@ -1,6 +1,6 @@
 """The entry point. Subcommands import their libraries inside, so that --help is quick."""
 
-import importlib.util
+import importlib
 import os
 import sys
 from typing import Annotated
@@ -46,8 +46,7 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
         pretty_exceptions_enable=False,
     )
     for name in names:
-        if importlib.util.find_spec(f"earlight.cli.{name}"):  # TEMPORARY
-            app.command(name)(getattr(importlib.import_module(f"earlight.cli.{name}"), name))
+        app.command(name)(getattr(importlib.import_module(f"earlight.cli.{name}"), name))
     return app
 
 
