@@ -43,6 +43,7 @@ class LiveSession(Session):
         self.options = options
         self.outruns_the_eye = not options.rig.real_time
         self._recorder: Recorder | None = None
+        self._acted_until = 0
         self._lit = False
         self._new_run_wanted = False
 
@@ -81,6 +82,7 @@ class LiveSession(Session):
                 )
                 self.recording, self.is_recording = self._recorder.path, True
                 listeners.append(self._recorder)
+                stack.callback(self._mark_end)
             stack.callback(rig.lights.dark)
             self._follow(rig.source, control, listeners, stop)
 
@@ -88,7 +90,10 @@ class LiveSession(Session):
         if isinstance(event, ModeChange):
             self._mark(event.index, mode_label(event))
         if isinstance(event, Block):
+            self._acted_until = event.first_index
             self._keep_time(event, stop)
+        if isinstance(event, Command):
+            self._acted_until = event.index
         # With outputs the room is only a picture, and its goal must not cut the wearer off.
         if isinstance(event, Command) and self.run.state.reached_goal and not self.options.outputs:
             self.request(Mode.STOPPED)
@@ -119,6 +124,10 @@ class LiveSession(Session):
         elif self._lit and not wanted:
             rig.lights.dark()
         self._lit = wanted
+
+    def _mark_end(self) -> None:
+        """The loop may end between a block and its command, which a replay must then hold back."""
+        self._mark(self._acted_until, mode_label(ModeChange(0, 0, Mode.STOPPED)))
 
     def _mark(self, index: int, label: str) -> None:
         if self._recorder:
