@@ -19,7 +19,7 @@ QUIET_S = 0.5
 class Bar:
     """Call it with the fraction done. It leaves nothing on the screen."""
 
-    def __init__(self, title: str) -> None:
+    def __init__(self, title: str, quiet_s: float | None = None) -> None:
         self._progress = Progress(
             TextColumn("{task.description}", markup=False),
             BarColumn(),
@@ -31,7 +31,7 @@ class Bar:
             redirect_stdout=sys.stdout.isatty(),
         )
         self._task = self._progress.add_task(title, total=1)
-        self._show_at = time.monotonic() + QUIET_S
+        self._show_at = time.monotonic() + (QUIET_S if quiet_s is None else quiet_s)
 
     def __call__(self, fraction: float) -> None:
         self._progress.update(self._task, completed=fraction)
