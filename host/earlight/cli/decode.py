@@ -27,11 +27,10 @@ def decode(
     as_json: options.Json = False,
 ) -> None:
     """Print the commands in a recording, as the live loop would make them."""
-    from earlight.cli.progress import with_progress
+    from earlight.cli.progress import open_with_progress
     from earlight.decoder import SsvepDecoder
     from earlight.events import Command, Evidence
     from earlight.loop import events
-    from earlight.sources.files import open_file
     from earlight.stream import Notice
 
     settings = options.settings_from(
@@ -46,9 +45,9 @@ def decode(
         agree_steps=agree,
     )
     commands, duration_s = 0, 0.0
-    with open_file(file, rate) as source:
+    with open_with_progress(file, rate) as source:
         decoder = SsvepDecoder(settings.decoder, source.info)
-        for event in events(with_progress(source), decoder):
+        for event in events(source, decoder):
             match event:
                 case Notice():
                     options.warn(event.text)

@@ -40,6 +40,8 @@ def parse_numbers(text: str | None) -> list[float] | None:
     if text is None:
         return None
     plain = re.sub(r"(?i)\s*hz|[][]", "", unicodedata.normalize("NFKC", text))
+    if ";" not in plain and re.search(r"\d,\d", plain) and re.search(r"\d,?\s+\d", plain):
+        raise SettingsError(f"{text!r} could be read in two ways. Write it like 31.5,32.5.")
     parts = plain.split(";") if ";" in plain else re.split(r"[,\s]+", plain)
     return [parse_number(part) for part in parts if part.strip()]
 

@@ -19,6 +19,12 @@ def test_unclear_numbers_are_refused(text):
         parse_number(text)
 
 
+@pytest.mark.parametrize("text", ["31,5 32,5", "31,5, 32"])
+def test_commas_in_two_roles_are_refused(text):
+    with pytest.raises(SettingsError, match="two ways"):
+        parse_numbers(text)
+
+
 @given(st.lists(st.floats(0.01, 999).map(lambda x: round(x, 2)), min_size=1))
 def test_round_trip(numbers):
     assert parse_numbers(",".join(map(str, numbers))) == numbers
