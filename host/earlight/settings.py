@@ -14,7 +14,6 @@ Fraction = Annotated[float, Field(ge=0, le=1)]
 Method = Literal["coherent", "psda", "cca", "msi", "fbcca", "tmsi", "peaksum"]
 Move = Literal["forward", "right", "left", "back", "wait"]
 Colours = Literal["green-blue", "green-red", "white"]
-Version1 = Literal[1]
 
 
 class SpatialModel(Table):

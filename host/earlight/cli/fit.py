@@ -114,7 +114,10 @@ def _fit_file(
     from earlight.studies.fit.from_file import in_likeliest_order, only_channels
     from earlight.studies.fit.labels import label_trials
 
-    recording = only_channels(load(file, rate_hz), result.settings.decoder.channels)
+    loaded = load(file, rate_hz)
+    for text in loaded.notices:
+        options.warn(text)
+    recording = only_channels(loaded, result.settings.decoder.channels)
     guessed = label_trials(recording, file, events, result.freqs_hz, markers, trial_s)
     labelling = in_likeliest_order(recording, guessed)
     if labelling is not guessed:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from earlight.sources.files.events import read_event_rows
+from earlight.sources.files.names import plain
 
 REST = "rest"
 COLUMNS = ("onset", "duration", "trial_type", "colour", "flicker", "block", "trial")
@@ -56,6 +57,7 @@ def read_labelled(path: Path) -> list[tuple[str, Trial]]:
     labelled = []
     for span, row in read_event_rows(path):
         colour = row.get("colour", row.get("color", "")).casefold().replace(_NOT_GIVEN, "")
+        colour = "-".join(plain(colour).split())
         flicker_hz = tuple(filter(None, map(label_number, row.get("flicker", "").split())))
         block, number = (int(label_number(row.get(name, "")) or 0) for name in ("block", "trial"))
         freq_hz = label_number(span.label)

@@ -173,6 +173,7 @@ def test_a_wearer_is_fitted_to_a_screen_and_drives_with_it(earlight, monkeypatch
     fitted = earlight("fit", *screen, "--use")
     assert "Next: earlight drive --stimulator screen" in fitted.out
     driven = json.loads(
-        earlight("drive", *screen, "--room", "hall", "--json", "--no-record", "--seconds", 200).out
+        earlight("drive", *screen, "--room", "hall", "--json", "--no-record", "--seconds", 30).out
     )
-    assert driven["reached_goal"]
+    assert driven["commands"] >= 2
+    assert driven["accuracy"] == 1

@@ -15,7 +15,8 @@ from earlight.studies.trials import Trial
 MOST_TARGETS = 4
 SURVEY_SHARE = 3
 # A survey is short, so the first condition, the gentlest, yields only to a clear lead.
-CLEAR_LEAD = 0.5
+# Between equal conditions, the lead has a standard deviation of about 0.8.
+CLEAR_LEAD, CLEAR_SHARE = 1.6, 0.5
 
 
 class Condition(NamedTuple):
@@ -75,7 +76,7 @@ def survey(recording: Recording, groups: Mapping[Condition, list[Trial]]) -> dic
 def strongest(strengths: Mapping[Condition, float]) -> Condition:
     first, best = next(iter(strengths)), max(strengths, key=lambda each: strengths[each])
     lead = strengths[best] - strengths[first]
-    return best if lead > CLEAR_LEAD * max(2, strengths[first]) else first
+    return best if lead > max(CLEAR_LEAD, CLEAR_SHARE * strengths[first]) else first
 
 
 def plan(

@@ -8,6 +8,8 @@ from earlight.sim.cued import cued_recording, shuffled_trials
 from earlight.sources.files import load
 from earlight.studies.fit import ranking
 from earlight.studies.fit.assessment import assess_fit, prepare
+from earlight.studies.fit.check import led_conditions
+from earlight.studies.fit.conditions import strongest
 from earlight.studies.fit.evidence import SIGNIFICANT, chance_of_luck
 from earlight.studies.fit.lines import Lines
 from earlight.studies.fit.montages import Choice
@@ -27,7 +29,10 @@ def luck(recording, trials):
 
 
 def test_good_ears_work_and_the_figures_have_intervals():
-    verdict = verdict_on(*session(WITH_OZ, TP9=2.5, TP10=2.5))
+    recording, trials = session(WITH_OZ, TP9=2.5, TP10=2.5)
+    # A spare lead that is not worn. A worn one would help, by cancelling the noise that it shares.
+    recording.samples_uv[2] = np.random.default_rng(0).normal(0, 50, recording.samples_uv.shape[1])
+    verdict = verdict_on(recording, trials)
     assert verdict.kind is Kind.WORKS
     assert verdict.setup.choice == Choice(EARS)
     accuracy, seconds = verdict.setup.estimate.accuracy, verdict.setup.estimate.seconds
@@ -143,6 +148,12 @@ def test_the_light_is_chosen_on_trials_that_do_not_judge_it():
     assert plan.condition.freqs_hz == (31, 32)
     assert len(plan.survey) == 2
     assert len(plan.trials) == 16
+
+
+@pytest.mark.parametrize(("strengths", "chosen"), [((1, 2.3), 0), ((0.2, 2.3), 1), ((6, 8), 0)])
+def test_the_gentlest_light_yields_only_to_a_clear_lead(strengths, chosen):
+    conditions = led_conditions(None)[:2]
+    assert strongest(dict(zip(conditions, strengths, strict=True))) == conditions[chosen]
 
 
 def test_too_few_whole_trials_are_refused():
