@@ -74,10 +74,12 @@ def report(
     request = Request(decoder, freqs_hz, rate, *labels, with_cnn=cnn)
     inputs = find_inputs(files)
     check_folder(out)
-    with Bar(f"Analysing {count_of(len(inputs), 'file')}") as bar:
+    with Bar(f"Analysing {count_of(len(inputs), 'file')}", quiet_s=0) as bar:
         results = gather(inputs, request, jobs, bar, options.warn)
-    fields = summary(results, request, note)
+    fields = summary(results, note)
     kept = write_report(out, page_html(results, note), fields, results)
+    if warned := sum(bool(each.notes) for each in results.measured):
+        options.warn(f"See the end of the page for warnings on {count_of(warned, 'recording')}.")
     if as_json:
         print(json.dumps(fields | {"page": str(out / PAGE)}))
         return

@@ -1,5 +1,6 @@
 import csv
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -11,7 +12,7 @@ from earlight.settings import Settings
 from earlight.sources.board import SIMULATED
 from earlight.stream import Block, StreamInfo
 from support.eeg import background
-from support.reports import Page, tables_in, trials_of, write_cued
+from support.reports import Page, cued_eeg, tables_in, trials_of, write_cued
 from support.talk import write_oddball
 
 TRIALS = trials_of([20, 27, None, 27, 20])
@@ -104,6 +105,14 @@ def test_a_mistaken_option_is_named_and_nothing_is_written(earlight, tmp_path, o
 def test_a_recording_with_no_events_says_what_to_add(earlight, tmp_path, out):
     result = earlight("report", write_oddball(tmp_path / "a.csv", 0), "--out", out)
     assert "no a_events.tsv beside it" in result.err
+
+
+def test_codes_are_not_taken_for_frequencies(earlight, tmp_path, out):
+    coded = [replace(trial, freq_hz={20: 2, 27: 1}.get(trial.freq_hz)) for trial in TRIALS]
+    path = write_cued(tmp_path / "a.csv", coded, cued_eeg(TRIALS))
+    assert "looks like a code" in earlight("report", path, "--out", out).err
+    assert earlight("report", path, "--out", out, "--freqs", "27,20", "--markers", "1,2").code == 0
+    assert tables_in(out)["accuracy"].where(detector="cca", window_s=2)[0]["right"] == 4
 
 
 def test_oddball_runs(earlight, tmp_path, out, monkeypatch):

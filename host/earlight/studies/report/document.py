@@ -43,9 +43,11 @@ def page_html(results: Results, note: str = "") -> str:
     ]
     about = [
         count_of(len(files), "recording"),
-        count_of(len(files.distinct("person")), "person", "people"),
+        count_of(len(files.distinct("person")), "person", "people") + ", going by file names",
         f"{files.total('seconds') / 60:,.1f} minutes of EEG",
     ]
+    if mains_hz := results.request.decoder.mains_hz:
+        about.append(f"{mains_hz} Hz mains")
     folder = resources.files("earlight.studies.report.page")
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True

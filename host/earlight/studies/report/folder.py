@@ -15,7 +15,7 @@ from earlight.storage import unused_path
 from earlight.studies.report.document import without_folders
 from earlight.studies.report.flicker.tables import flicker_tables
 from earlight.studies.report.p300.tables import p300_tables
-from earlight.studies.report.request import PAGE, SUMMARY, Request
+from earlight.studies.report.request import PAGE, SUMMARY
 from earlight.studies.report.results import Results
 from earlight.studies.report.rows import Rows
 
@@ -40,7 +40,8 @@ def check_folder(folder: Path) -> list[Path]:
     return there
 
 
-def summary(results: Results, request: Request, note: str) -> dict[str, Any]:
+def summary(results: Results, note: str) -> dict[str, Any]:
+    request = results.request
     decoder = request.decoder.model_dump(include={"channels", "mains_hz", "step_s", "harmonics"})
     return {
         "format": FORMAT,

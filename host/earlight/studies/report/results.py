@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from earlight.errors import FileError
 from earlight.studies.report.flicker.tables import flicker_tables
+from earlight.studies.report.mains import with_mains
 from earlight.studies.report.measure import in_parallel, measure_file
 from earlight.studies.report.p300.groups import groups_of
 from earlight.studies.report.p300.measure import measure_group, methods_for
@@ -19,6 +20,8 @@ _READING_SHARE = 0.2  # of the work on P300 runs; training is the rest
 
 @dataclass(frozen=True, eq=False)
 class Results:
+    request: Request
+    """With the mains, if it was found."""
     measured: list[Measured]
     skipped: list[Skipped]
     tables: dict[str, Rows]
@@ -39,6 +42,8 @@ def gather(
     measured: list[Measured] = []
     skipped: list[Skipped] = []
     done = 0.0
+    progress(done)
+    request = with_mains(request, inputs, jobs)
     for result in in_parallel(measure_file, [(source, request) for source in inputs], jobs):
         if isinstance(result, Skipped):
             skipped.append(result)
@@ -67,7 +72,7 @@ def gather(
         done += step
         progress(done / len(inputs))
     tables = {"files": _files(measured)} | flicker_tables(kinds) | p300_tables(kinds, measured)
-    return Results(measured, skipped, tables)
+    return Results(request, measured, skipped, tables)
 
 
 def _note(

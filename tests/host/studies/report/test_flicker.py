@@ -12,10 +12,11 @@ from earlight.studies.report.flicker.replay import DefaultRun, Steps
 from earlight.studies.report.flicker.tables import flicker_tables
 from earlight.studies.report.flicker.tasks import tasks_of
 from earlight.studies.report.inputs import find_inputs
+from earlight.studies.report.mains import with_mains
 from earlight.studies.report.request import Request
 from earlight.studies.report.results import gather
 from earlight.studies.report.rows import Rows
-from support.eeg import background
+from support.eeg import add_line, background
 from support.reports import RATE_HZ, cued_eeg, trials_of, write_cued
 
 LOOKS = [20, 27, None, 27, 20, 20, None, 27, 20, 27]
@@ -130,6 +131,23 @@ def test_a_dead_stretch_is_a_blind_guess_and_a_trial_past_the_end_is_left_out(tm
     assert results.tables["trials"].where(onset_s=12.1, detector="cca").distinct("chosen_hz") == [
         20
     ]
+
+
+def test_the_mains_is_shared_only_where_the_files_agree(tmp_path):
+    trials = trials_of([20, 27])
+    quiet, fifty, sixty = (
+        write_cued(
+            tmp_path / f"{hz}.csv", trials, add_line(cued_eeg(trials), hz, uv, rate_hz=RATE_HZ)
+        )
+        for hz, uv in ((1, 0), (50, 30), (60, 30))
+    )
+
+    def mains_hz(*paths):
+        return with_mains(Request(), find_inputs(paths), jobs=1).decoder.mains_hz
+
+    assert mains_hz(quiet, fifty, tmp_path / "absent.csv") == 50
+    assert mains_hz(quiet) is None
+    assert mains_hz(fifty, sixty) is None
 
 
 def test_targets_lit_together_are_judged_together():

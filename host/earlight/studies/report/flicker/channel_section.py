@@ -15,6 +15,8 @@ def best_channels(tables: Mapping[str, Rows], targets: int) -> list[Section]:
         return []
     window_s = max(tables["channels"].column("window_s"))
     alone, best = (tables[name].where(window_s=window_s) for name in ("channels", "best_channels"))
+    # A count that only some recordings reach would be the accuracy of those alone.
+    best = best.where(trials=max(best.column("trials"), default=0))
     percents = {row["channel"]: row["accuracy_percent"] for row in alone}
     unplaced = [name for name in percents if place(name) is None]
     has_map = len(unplaced) < len(percents)

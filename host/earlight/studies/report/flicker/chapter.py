@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from earlight.ssvep.targets import check_targets
 from earlight.studies.report.flicker import accuracy_sections, channel_section, command_section
 from earlight.studies.report.flicker.commands import DEFAULT_RULE
 from earlight.studies.report.flicker.detectors import DEFAULT
@@ -58,6 +59,11 @@ def _chapter(targets_hz: str, tables: Mapping[str, Rows]) -> Chapter:
         f"{count_of(paced['trials'], 'trial')} by {count_of(best['people'], 'person', 'people')}. "
         "These headline figures are for Earlight's default decoder."
     )
+    if warnings := check_targets([float(freq) for freq in freqs]):
+        lead += (
+            f" Not all of these make good targets together. {warnings[0].partition('. ')[0]}. "
+            "To judge a few of them, name those with --freqs."
+        )
     return Chapter(title, sections, lead, cards)
 
 

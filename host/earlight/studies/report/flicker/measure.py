@@ -21,6 +21,7 @@ from earlight.studies.report.rows import Rows
 from earlight.studies.trials import Trial, events_beside, events_path, read_trials
 
 MOST_CHANNELS, MOST_TRIALS = 128, 5000
+_LOWEST_FREQ_HZ = 4
 
 
 def cued_trials(
@@ -31,6 +32,12 @@ def cued_trials(
         listed = label_trials(recording, path, None, request.freqs_hz, request.markers).trials
     elif events := events_beside(path):
         listed = read_trials(events)
+        codes = sorted({t.freq_hz for t in listed if t.freq_hz and t.freq_hz < _LOWEST_FREQ_HZ})
+        if codes and not request.freqs_hz:
+            raise FileError(
+                f"The trial_type {codes[0]:g} in {events.name} looks like a code, not a frequency. "
+                "Pair them in order, like --freqs 30,20 --markers 1,2; or confirm it with --freqs."
+            )
     else:
         raise FileError(
             f"There is no {events_path(path).name} beside it. Add one with the columns onset, "

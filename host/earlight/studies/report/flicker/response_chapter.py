@@ -85,7 +85,7 @@ def _by_reference(response: Rows, channels: list[str]) -> Section:
 
 
 def _by_colour(recorded: Rows, tests: Rows) -> list[Section]:
-    series = _means(recorded, "colour", "freq_hz").by("colour")
+    series = _means(recorded, "colour", "freq_hz").ordered("colour").by("colour")
     series.pop("", None)
     if not series:
         return []

@@ -48,7 +48,7 @@ def flicker_tables(kinds: Mapping[str, Rows]) -> dict[str, Rows]:
 
 
 def _coloured(rows: Rows) -> Rows:
-    return Rows(row for row in rows if row["colour"])
+    return Rows(row for row in rows if row["colour"]).ordered("colour")
 
 
 def _right(rows: Rows) -> Row:
@@ -171,7 +171,7 @@ def _statistics(choices: Rows, response: Rows) -> Rows:
             compare(_coloured(rows.where(detector=DEFAULT)), "colour", "accuracy_percent"), **shared
         )
     recorded = response.where(reference=AS_RECORDED).ordered("freq_hz")
-    for freq_hz, rows in _coloured(recorded).by("freq_hz").items():
+    for freq_hz, rows in _coloured(recorded).ordered("freq_hz").by("freq_hz").items():
         for measure in ("amplitude_uv", "snr"):
             add(compare(rows, "colour", measure), freq_hz=freq_hz)
     add(compare(response, "reference", "snr", against=AS_RECORDED))
