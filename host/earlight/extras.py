@@ -7,7 +7,6 @@ from earlight.errors import MissingExtraError
 
 EXTRA_OF_LIBRARY = {
     "mne": "files",
-    "pyxdf": "files",
     "pylsl": "lsl",
     "brainflow": "brainflow",
     "pynput": "keys",

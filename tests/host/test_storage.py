@@ -27,6 +27,6 @@ def test_unused_path_counts_up(tmp_path):
 
 
 def test_a_missing_extra_gives_the_install_command(monkeypatch):
-    monkeypatch.setitem(sys.modules, "pyxdf", None)
+    monkeypatch.setitem(sys.modules, "mne", None)
     with pytest.raises(MissingExtraError, match=r'pip install "\.\[files\]"'):
-        require("pyxdf", "Reading XDF")
+        require("mne", "Reading FIF")
