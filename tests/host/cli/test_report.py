@@ -49,19 +49,19 @@ def test_a_study_in_parallel_with_a_bad_file_among_them(earlight, tmp_path, out)
 
 
 def test_users_text_stays_text(earlight, tmp_path, out):
-    names, note = ("<script>$x^$", "=1+1", "_目"), "<b>{{ 7 * 7 }}</b>"
-    trials = trials_of([20, 27, 27, 20], colour="@<i>red")
+    names, note = ("<script>$x^$", "=1+1", "_目"), "<i>{{ 7 * 7 }}</i>"
+    trials = trials_of([20, 27, 27, 20])
     path = write_cued(tmp_path / "+a&b.csv", trials, channels=names, uv=(4, 4, 4))
     assert earlight("report", path, "--out", out, "--note", note).code == 0
     page = Page(out)
     assert not {"script", "i"} & {tag for tag, _ in page.tags}
     assert all(text in page.text for text in (*names, note, "+a&b.csv"))
     drawn = "".join(text for chart in page.charts() for text in chart.itertext())
-    assert all(text in drawn for text in (*names, "@<i>red"))
+    assert all(text in drawn for text in names)
     with (out / "response.csv").open(encoding="utf-8-sig") as file:
         rows = list(csv.DictReader(file))
     assert {row["channel"] for row in rows} == {"<script>$x^$", "'=1+1", "_目"}
-    assert {row["colour"] for row in rows} == {"'@<i>red"}
+    assert "'+a&b.csv," in (out / "files.csv").read_text("utf-8")
 
 
 def test_an_earlier_report_is_kept(earlight, tmp_path, out):

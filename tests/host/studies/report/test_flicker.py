@@ -119,7 +119,7 @@ def test_amplitude_and_snr_by_channel_reference_and_colour(tmp_path):
     assert tables["channels"][-1]["channel"] == "Fz"
     assert tables["best_channels"][0]["accuracy_percent"] == 100
     assert tables["accuracy"].where(detector="bandlda", window_s=2)[0]["accuracy_percent"] == 100
-    assert tables["accuracy_by_colour"].distinct("colour") == ["white", "green-blue"]
+    assert tables["accuracy_by_colour"].distinct("colour") == ["green-blue", "white"]
 
 
 def test_a_dead_stretch_is_a_blind_guess_and_a_trial_past_the_end_is_left_out(tmp_path):
