@@ -11,14 +11,13 @@ from earlight.erp import markers
 from earlight.erp.runs import read_run
 from earlight.errors import EarlightError, FileError
 from earlight.outputs.menu import Kind
-from earlight.sources import board
+from earlight.sources.board import SIMULATED
 from earlight.sources.files import FileSource, Recording, open_file
 from earlight.stream import channel_rows
 from earlight.studies.report.flicker.measure import cued_trials, measure_flicker
 from earlight.studies.report.request import Input, Measured, Request, Skipped
 
 MOST_VALUES = 100_000_000
-_SIMULATED_LABELS = (board.SIMULATED.label, markers.SIMULATED)
 
 Result = TypeVar("Result")
 
@@ -52,7 +51,7 @@ def _measure(source: Input, file: FileSource, request: Request) -> Measured:
         recording.samples_uv.shape[1] / info.rate_hz,
         info.rate_hz,
         info.channels,
-        simulated=any(marker.label in _SIMULATED_LABELS for marker in recording.markers),
+        simulated=any(marker.label == SIMULATED.label for marker in recording.markers),
         notes=list(file.contents.notices),
     )
     is_selection = any(isinstance(markers.read_marker(m), markers.Trial) for m in recording.markers)
