@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 from earlight.cli import options, rig_options, talk_options
+from earlight.cli.drive import RecordTo
 from earlight.cli.drive_options import Mute
 from earlight.errors import SettingsError
 
@@ -66,7 +67,7 @@ def calibrate(
     gain: rig_options.Gain = None,
     allow_below_30_hz: rig_options.AllowBelow30 = False,
     settings_file: options.SettingsFile = None,
-    record: talk_options.RecordTo = None,
+    record: RecordTo = None,
     simulate: talk_options.Simulate = False,
     seed: options.Seed = 0,
     headless: options.Headless = False,

@@ -1,3 +1,4 @@
+import io
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -5,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from earlight.cli import options, rig_options, talk_options
+from earlight.cli.drive import NoRecord, RecordTo
 from earlight.cli.drive_options import Mute, Seconds, limit_s
 from earlight.cli.output_options import Outputs
 from earlight.errors import EarlightError, SettingsError
@@ -38,7 +40,6 @@ GazeFrom = Annotated[
 SaveTo = Annotated[
     Path | None, typer.Option("--save", metavar="FILE", help="Add each choice to this text file.")
 ]
-NoRecord = Annotated[bool, typer.Option("--no-record", help="Record no EEG.")]
 Tlx = Annotated[
     bool | None,
     typer.Option("--tlx/--no-tlx", help="Ask the NASA TLX afterwards.  [default: for squares]"),
@@ -68,7 +69,7 @@ def talk(
     pause: talk_options.Pause = None,
     save: SaveTo = None,
     output: Outputs = None,
-    record: talk_options.RecordTo = None,
+    record: RecordTo = None,
     no_record: NoRecord = False,
     tlx: Tlx = None,
     board: rig_options.BoardOption = None,
@@ -135,6 +136,8 @@ def talk(
     conversation = Conversation(setup, loaded, rule, gaze, options.warn)
     conversation.goal = goal
     conversation.transcript = Transcript(save or usual_path.with_suffix(".txt"), conversation.warn)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a word that it cannot show must not end the run
+        sys.stdout.reconfigure(errors="backslashreplace")
     if not as_json:
         conversation.tell = lambda line: print(f"{conversation.time_s:7.1f} s  {line}", flush=True)
     try:
@@ -179,7 +182,8 @@ def _with_model(
 
     from earlight.erp.model import load_model, usual_model_path
     from earlight.talk.calibration import calibrate_simulated_wearer
-    from earlight.talk.conversation import check_model
+    from earlight.talk.conversation import check_channels, check_model
+    from earlight_firmware.pins import ELECTRODES
 
     name = setup.preset.name
     if setup.preset.is_self_paced:
@@ -193,6 +197,8 @@ def _with_model(
         raise SettingsError(f"There is no model yet. First run: earlight calibrate --preset {name}")
     else:
         model = load_model(path or usual_model_path(name))
+    if not setup.rig.source:
+        check_channels(model, ELECTRODES)
     if named and {*map(str.casefold, named)} != {*map(str.casefold, model.channels)}:
         raise SettingsError(
             f"The model reads {','.join(model.channels)}. Leave out --channels, or calibrate again."

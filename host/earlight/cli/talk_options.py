@@ -35,9 +35,6 @@ Pause = Annotated[
     float | None,
     options.number_option("--pause", "SECONDS", "Rest between trials.  [default: the preset's]"),
 ]
-RecordTo = Annotated[
-    Path | None, typer.Option("--record", metavar="FILE", help="Record to this BDF+ file.")
-]
 
 FALSE_PER_MIN = 0.02
 """A false word misleads a carer for longer than a false step of the robot does."""

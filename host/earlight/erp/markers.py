@@ -15,7 +15,6 @@ from dataclasses import dataclass
 from earlight.stream import Marker
 
 MAX_CHOICES = 128
-SIMULATED = "simulated wearer"
 
 _TRIAL = re.compile(
     r"trial choices=(\d{1,3}) round=(\d{1,3})(?: target=(\d{1,3}))?"

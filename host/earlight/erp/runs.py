@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from earlight.erp.epochs import EPOCH_TIMES_S, Cutter, Epoch, Window
-from earlight.erp.markers import SIMULATED, Stimulus, Trial, TrialEnd, preset_named, read_marker
+from earlight.erp.markers import Stimulus, Trial, TrialEnd, preset_named, read_marker
 from earlight.errors import FileError, SettingsError
+from earlight.sources.board import SIMULATED
 from earlight.sources.files import open_file
 from earlight.stream import Block, Floats, Marker, StreamInfo
 
@@ -71,7 +72,7 @@ class RunBuilder:
         run.rate_hz = block.rate_hz
         for marker in block.markers:
             run.preset = preset_named(marker) or run.preset
-            run.simulated |= marker.label == SIMULATED
+            run.simulated |= marker.label == SIMULATED.label
             match read_marker(marker):
                 case Trial() as trial if trial != _ODDBALL:
                     run.trials[trial] = None

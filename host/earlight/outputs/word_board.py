@@ -1,5 +1,6 @@
 """The wearer's own words and alphabet, from a TOML file."""
 
+import re
 import unicodedata
 from collections import Counter
 from typing import Annotated, Literal, Self
@@ -17,6 +18,13 @@ def _tidy(text: str) -> str:
     if not text or any(unicodedata.category(each) == "Cc" for each in text):
         raise ValueError("this is empty or has a control character; write plain text")
     return text
+
+
+def _language(text: str) -> str:
+    code = unicodedata.normalize("NFKC", text).strip().lower().replace("_", "-")
+    if not re.fullmatch(r"[a-z]{2,3}(-[a-z0-9]{2,8})*", code):
+        raise ValueError('write a language code, such as "pt" or "en-gb"')
+    return code
 
 
 def _characters(given: object) -> object:
@@ -68,7 +76,7 @@ class Phrases(Table):
 
 class Vocabulary(Table):
     version: Literal[1] = 1
-    language: str | None = Field(default=None, pattern=r"^[A-Za-z]{2,3}(-[A-Za-z0-9]{2,8})*$")
+    language: Annotated[str, AfterValidator(_language)] | None = None
     """For the voice: "pt", "en-gb"."""
     words: tuple[Text, ...] = Field(
         default=("Yes", "No", "Hunger", "Thirst", "Air", "Position", "Toilet"),

@@ -1,6 +1,6 @@
 """A live conversation: choices are told, and saved, as they are made."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from earlight.errors import SettingsError
 from earlight.outputs.menu import Kind, Option
 from earlight.outputs.speller import Message
 from earlight.outputs.transcript import Transcript
-from earlight.stream import StreamInfo
+from earlight.stream import StreamInfo, channel_rows
 from earlight.talk.engine import Engine, Steps
 from earlight.talk.gaze import Gaze
 from earlight.talk.presets import Preset
@@ -41,6 +41,16 @@ def check_model(model: Model, preset: Preset, warn: Callable[[str], None]) -> Mo
     if model.preset != preset.name:
         warn(f"The model was made for {model.preset or 'other stimuli'}, and may do badly. {mend}")
     return model.model_copy(update=halves)
+
+
+def check_channels(model: Model, available: Sequence[str]) -> None:
+    try:
+        channel_rows(available, model.channels)
+    except SettingsError as error:
+        raise SettingsError(
+            f"The model reads {', '.join(model.channels)}, but this source has "
+            f"{', '.join(available)}. Use the --source that it was made with, or calibrate again."
+        ) from error
 
 
 def check_gaze(spec: str | None, setup: Setup) -> str | None:
@@ -74,7 +84,8 @@ class Conversation(Session):
         self._gaze = gaze
 
     def begin(self, info: StreamInfo, stack: ExitStack) -> Callable[[Engine], Steps[None]]:
-        model = self.talking.model
+        if model := self.talking.model:
+            check_channels(model, info.channels)
         if model and model.flicker and model.flicker.freqs_hz != (*dict.fromkeys(self.flicker_hz),):
             raise SettingsError(
                 "The model was made at other flicker frequencies than this screen gives. "

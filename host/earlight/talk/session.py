@@ -10,7 +10,7 @@ from pathlib import Path
 from earlight import loop
 from earlight.decoder import SsvepDecoder
 from earlight.device.lights import STOP_BUTTON
-from earlight.erp.markers import SIMULATED, preset_marker
+from earlight.erp.markers import preset_marker
 from earlight.errors import DeviceError
 from earlight.events import Event, Listener
 from earlight.outputs.menu import Option
@@ -20,7 +20,7 @@ from earlight.recording import Recorder
 from earlight.rig import Rig, RigOptions, open_rig
 from earlight.settings import Settings
 from earlight.sim.talker import REFRESH_HZ, SimulatedMedium, Talker
-from earlight.stream import Block, Floats, LinkStatus, Marker, Notice, StreamInfo
+from earlight.stream import Block, Floats, LinkStatus, Notice, StreamInfo
 from earlight.talk.engine import Engine, Steps
 from earlight.talk.media import LedMedium, SoundMedium
 from earlight.talk.presets import Medium, Preset
@@ -114,8 +114,6 @@ class Session:
                 listeners.append(stack.enter_context(recorder))
             stack.callback(rig.lights.dark)
             self.stage.mark(preset_marker(0, preset.name))
-            if setup.simulated:
-                self.stage.mark(Marker(0, SIMULATED))
             listeners.insert(0, lambda event: self._follow(event, engine, stop))
             loop.run(StagedSource(rig.source, self.stage), engine, listeners, stop)
 

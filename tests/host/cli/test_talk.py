@@ -74,6 +74,7 @@ def test_bad_requests_name_their_mend(earlight, arguments, message):
     ("preset", "model", "message"),
     [
         ("squares-hybrid", model_with(p300=1), "nothing of flicker"),
+        ("words", model_with(p300=1).model_copy(update={"channels": ("AF7",)}), "reads AF7"),
         ("words", model_with(p300=0), "could only guess"),
         ("four-hybrid", model_with(1, 1), "other flicker frequencies"),
     ],
