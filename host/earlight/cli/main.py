@@ -1,6 +1,7 @@
 """The entry point. Subcommands import their libraries inside, so that --help is quick."""
 
 import importlib
+import io
 import os
 import sys
 from typing import Annotated
@@ -55,6 +56,8 @@ def main(argv: list[str] | None = None) -> None:
     # Our matrices are tiny: a pool of BLAS threads only spins and takes cores from the window.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a word that it cannot show must not end a run
+        sys.stdout.reconfigure(errors="backslashreplace")
     names = (argv[0],) if argv and argv[0] in COMMANDS else COMMANDS
     try:
         build_app(names)(argv, prog_name="earlight")

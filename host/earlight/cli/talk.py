@@ -1,4 +1,3 @@
-import io
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -136,8 +135,6 @@ def talk(
     conversation = Conversation(setup, loaded, rule, gaze, options.warn)
     conversation.goal = goal
     conversation.transcript = Transcript(save or usual_path.with_suffix(".txt"), conversation.warn)
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a word that it cannot show must not end the run
-        sys.stdout.reconfigure(errors="backslashreplace")
     if not as_json:
         conversation.tell = lambda line: print(f"{conversation.time_s:7.1f} s  {line}", flush=True)
     try:
