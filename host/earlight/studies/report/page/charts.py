@@ -27,6 +27,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlelocation": "left",
+    "axes.titlepad": 9,
     "axes.titlesize": 10,
     "axes.titleweight": "bold",
     "font.family": "sans-serif",
@@ -84,7 +85,7 @@ def style(number: int, bold: bool = False) -> dict[str, Any]:
     return {
         "color": COLOURS[number % len(COLOURS)],
         "marker": MARKERS[number % len(MARKERS)],
-        "linestyle": _DASHES[number % len(_DASHES)],
+        "linestyle": _DASHES[(number + number // len(COLOURS)) % len(_DASHES)],
         "linewidth": 2.6 if bold else 1.3,
         "markersize": 6.5 if bold else 4.5,
         "zorder": 4 if bold else 3,

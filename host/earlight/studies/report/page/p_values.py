@@ -46,6 +46,10 @@ def _caption(tests: Rows) -> str:
         if tests[0]["paired_by"] == "person"
         else "by run, so they speak for this one person alone"
     )
+    if not tests.where(test="wilcoxon"):
+        return (
+            f"p-values, paired {units}, and only approximate for a small n. * is below {LEVEL:g}."
+        )
     caption = (
         f"p-values, paired {units}. Pairs are by Wilcoxon's signed-rank test, two-sided; "
         "↑ means that the first of the pair is higher on average. "
