@@ -31,7 +31,7 @@ def capture_edges(board: Board, duration_s: float) -> Capture:
     return _capture(board, duration_s, 0)
 
 
-def capture_level(board: Board, duration_s: float, rate_hz: int = 4000) -> Capture:
+def capture_level(board: Board, duration_s: float, rate_hz: int) -> Capture:
     """The photodiode's voltage, as a share of 3.3 V."""
     lowest, highest = protocol.MIN_CAPTURE_HZ, protocol.MAX_CAPTURE_HZ
     if not lowest <= rate_hz <= highest:
@@ -44,10 +44,11 @@ def _capture(board: Board, duration_s: float, rate_hz: int) -> Capture:
         raise SettingsError(f"Capture for more than 0 and up to {MAX_DURATION_S} seconds.")
     packets: dict[int, bytes] = {}
     board.conversation.data.clear()
-    board.command(Kind.CAPTURE, protocol.CAPTURE, rate_hz)
-    deadline_s = board.link.now_s() + duration_s + _TAIL_S
-    while board.link.now_s() < deadline_s:
+    start_us = board.command(Kind.CAPTURE, protocol.CAPTURE, rate_hz).ticks_us
+    elapsed_s = 0.0  # by the board's clock: a served virtual board's may fall behind ours
+    while board.connected and elapsed_s < duration_s + _TAIL_S:
         board.poll()
+        elapsed_s = ((board.last_status.ticks_us - start_us) & protocol.TICKS_MASK) / 1e6
         while board.conversation.data:
             frame = board.conversation.data.popleft()
             if frame.kind == Kind.RECORDS:

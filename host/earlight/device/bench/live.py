@@ -13,6 +13,7 @@ from earlight.device.bench.verdict import Channel, Verdict, judge
 from earlight.device.board import Board, RefusedError
 from earlight.device.capture import Capture, capture_edges, capture_level
 from earlight.device.light_rules import check_flicker
+from earlight.device.serial_link import SerialLink
 from earlight.errors import DeviceError, SettingsError
 from earlight.settings import Colours, LightSettings, Settings
 from earlight_firmware import pins, protocol
@@ -25,7 +26,9 @@ DIES: dict[Colours, tuple[str, ...]] = {
     "green-red": ("green", "red"),
     "white": ("green", "blue", "red"),
 }
-PHOTODIODE_RATE_HZ = 5000
+# Python takes and packs each reading, in an estimated 250 us on a Pico W. At a round rate, a round
+# frequency's edges would all fall alike between readings, and their errors not average out.
+PHOTODIODE_RATE_HZ = 1987
 SETTLE_S = 0.2
 MIN_CYCLES = 20
 # The colours of an LED share one timer, so the later ones need only show that they light.
@@ -85,13 +88,17 @@ def run_bench(
     if (short_s := readings[0].host_s + MIN_CRYSTAL_S - readings[-1].host_s) > 0:
         board.wait(short_s)
         readings += read_clocks(board)
-    crystal = fit_crystal(readings)
+    # `earlight sim` runs slow on a busy computer, whose clock then says nothing of the crystal.
+    served = board.hello.simulated and isinstance(board.link, SerialLink)
+    crystal = Crystal(0, 0) if served else fit_crystal(readings)
 
     channels = [
         _judge_led(step, dies, sensor, crystal, tolerance_hz)
         for step, dies in zip(steps, seen, strict=True)
     ]
     notes = _notes_on_crystal(crystal, max(step.freq_hz for step in steps), tolerance_hz)
+    if served:
+        notes = ["A served virtual board keeps its own time, so its crystal was not checked."]
     if sensor == "photodiode":
         floor_us = 1e6 / PHOTODIODE_RATE_HZ / 2
         notes.append(f"Jitter up to {floor_us:.0f} us is the photodiode's sampling, not the LED.")
@@ -104,7 +111,7 @@ def run_bench(
             else Channel(channel.measurement, notes=["not on the wire"], judged=False)
             for channel in channels
         ]
-    return Verdict(channels, tolerance_hz, faults, notes, crystal.fast_ppm)
+    return Verdict(channels, tolerance_hz, faults, notes, None if served else crystal.fast_ppm)
 
 
 _NOTHING_SEEN = {

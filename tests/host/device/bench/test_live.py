@@ -4,9 +4,11 @@ import pytest
 from earlight.device.bench.crystal import fit_crystal
 from earlight.device.bench.live import Step, run_bench
 from earlight.device.board import Board, ClockReading
+from earlight.device.serial_link import SerialLink
 from earlight.errors import DeviceError
 from earlight.settings import LightSettings
 from earlight.sim.board import VirtualBoard
+from earlight.sim.server import serve
 
 
 def readings(fast_ppm, jitter_s):
@@ -46,3 +48,11 @@ def test_the_user_may_take_their_time_between_leds():
             board, steps, light, "photodiode", 1, 0.01, lambda _: virtual.run_for(8)
         )
     assert verdict.passed
+
+
+def test_a_served_board_whose_time_runs_slow_still_passes(monkeypatch):
+    monkeypatch.setattr("earlight.device.bench.live.MIN_CRYSTAL_S", 0)
+    with VirtualBoard() as virtual, serve(virtual, 0.5) as port, Board(SerialLink(port)) as board:
+        verdict = run_bench(board, [Step(0, 31)], LightSettings(), "loop-back", 1, 0.01)
+    assert verdict.passed
+    assert verdict.crystal_ppm is None
