@@ -40,7 +40,7 @@ class BareBoard(Anything):
     """It stands as `machine`, `time`, the SPI bus and the DRDY pin."""
 
     def __init__(self, wait_for_host: "Any" = None) -> None:
-        self.now_us, self.now_ms = _TICKS_MASK - 2_000_000, _TICKS_MASK - 2000  # both wrap soon
+        self.now_us, self.now_ms = _TICKS_MASK - 4_700_000, _TICKS_MASK - 4700  # both wrap soon
         self.conversions = 0
         self.period_us = self._until_ready_us = 0
         self.on_ready: Any = None

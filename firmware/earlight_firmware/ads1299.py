@@ -34,7 +34,9 @@ _INPUT_OF_MODE = {Mode.TEST_SIGNAL: _INPUT_TEST, Mode.SHORTED: _INPUT_SHORTED}
 
 _SPI_HZ = 2_000_000  # a byte then outlasts the 4 tCLK that decoding takes (9.5.3.1)
 _FOUR_CLOCKS_US = 3
-_POWER_ON_MS = 300  # 128 ms, and time for VCAP1 to pass 1.1 V (11.1)
+# The reset must wait for VCAP1 to pass 1.1 V (11.1). Its 100 uF charges to 1.2 V through
+# 9.8 kOhm (9.3.1.3.4), which takes 2.4 s; the rest is for the capacitor's tolerance.
+_POWER_ON_MS = 3000
 _REFERENCE_MS = 160
 
 

@@ -82,7 +82,7 @@ def test_the_key_and_the_isolator_outlast_a_reset():
         key = board.pairing_key()
         board.set_isolator(True)
         virtual.reset()
-        board.wait(1)
+        board.wait(4)
         assert (virtual.boots, board.hello.isolator, board.hello.has_key) == (2, True, True)
         assert board.pairing_key() == key
         assert board.pairing_key(renew=True) != key

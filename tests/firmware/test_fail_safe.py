@@ -49,7 +49,7 @@ def test_the_board_comes_back_from_a_hang_and_says_so():
     with connected() as (virtual, board):
         assert not board.hello.watchdog_reset
         virtual.hang()
-        board.wait(3)
+        board.wait(6)
         assert board.connected
         assert board.hello.watchdog_reset
 

@@ -36,7 +36,7 @@ def test_it_streams_lights_and_fails_safe_in_a_190_kb_heap():
         rig.virtual.crash()
         rig.virtual.run_for(0.02)
         assert not rig.virtual.lit()
-        assert labels(read_for(rig.source, rig.virtual, 2.5)) == ["dark", "flicker 31,32"]
+        assert labels(read_for(rig.source, rig.virtual, 5.5)) == ["dark", "flicker 31,32"]
         assert rig.lights.board.hello.watchdog_reset
 
 

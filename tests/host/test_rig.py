@@ -106,7 +106,7 @@ def test_the_stop_button_holds_until_a_person_resumes(stimulator):
         led_board(rig).press_button()
         items = read_for(rig.source, rig.virtual, 1)
         led_board(rig).reset()
-        items += read_for(rig.source, rig.virtual, 2)
+        items += read_for(rig.source, rig.virtual, 5)
         rig.lights.flicker((31, 32), LIGHT)
         rig.lights.flash(0, 0.5, LIGHT)
         assert not led_board(rig).lit()

@@ -54,8 +54,8 @@ class RefusedError(DeviceError):
 class NoFirmwareError(DeviceError):
     def __init__(self, link_name: str) -> None:
         super().__init__(
-            f"No Earlight firmware answers on {link_name}. Reset the board; if that does not "
-            "help, run `earlight flash`."
+            f"No Earlight firmware answers on {link_name}. Reset the board, and give it 5 s to "
+            "start; if that does not help, run `earlight flash`."
         )
 
 

@@ -58,7 +58,7 @@ def test_another_board_on_the_same_port_is_not_taken_for_the_first():
         virtual._unique_id = b"imposter"
         virtual.reset()
         with pytest.raises(DeviceError, match="Another board"):
-            board.wait(2)
+            board.wait(5)
 
 
 def test_the_crystal_is_read_across_the_wrap_of_its_ticks():

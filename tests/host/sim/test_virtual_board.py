@@ -31,7 +31,7 @@ def test_the_driver_as_it_is_gives_eeg():
 @pytest.mark.parametrize(
     ("right", "wrong"),
     [
-        ("_POWER_ON_MS = 300", "_POWER_ON_MS = 100"),
+        ("_POWER_ON_MS = 3000", "_POWER_ON_MS = 2000"),
         ("reset.value(0)", "pass"),
         ("time.sleep_us(5 * _FOUR_CLOCKS_US)", "pass"),
         ("self._send(_SDATAC)", "pass"),
@@ -77,9 +77,9 @@ def test_a_dropped_cycle_and_a_dead_die_reach_the_bench_inputs():
     with connected(drop_cycle_every=10, dead_led=0, dead_colour="green") as (_, board):
         board.flicker([40], LightSettings(blue=0))
         edges = capture_edges(board, 1)
-        assert capture_level(board, 0.1).values.max() < 0.02
+        assert capture_level(board, 0.1, 2000).values.max() < 0.02
         board.flicker([40], LightSettings())
-        assert capture_level(board, 0.1).values.max() > 0.3
+        assert capture_level(board, 0.1, 2000).values.max() > 0.3
     periods = np.round(40 * np.diff(edges.times_s[edges.values == 1])).tolist()
     assert set(periods) == {1, 2}
     assert periods.count(2) in (3, 4)

@@ -180,7 +180,7 @@ def test_after_a_reset_it_carries_on_with_a_gap_that_it_owns_is_estimated(what):
         start_s = virtual.now_s
         items = read_for(source, virtual, 1)
         virtual.reset() if what == "board" else virtual.circuit.adc.reset(virtual.now_s)
-        items += read_for(source, virtual, 3)
+        items += read_for(source, virtual, 6)
         elapsed_s = virtual.now_s - start_s
     blocks = only(Block, items)
     assert sum(block.gap_samples > 0 for block in blocks) == 1

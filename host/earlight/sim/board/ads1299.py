@@ -19,7 +19,9 @@ _AFTER_RESET = bytes([0, 0x96, 0xC0, 0x60, 0, *[0x61] * 8, *[0] * 7, 0x0F, 0, 0,
 _READ_ONLY = (0x00, 0x12, 0x13)
 _RESERVED_BITS = {0x01: (0x98, 0x90), 0x02: (0xE8, 0xC0), 0x03: (0x60, 0x60), 0x04: (0x10, 0)}
 _ID_OF_CHANNELS = {4: 0x3C, 6: 0x3D, 8: 0x3E}
-_POWER_ON_CLOCKS, _RESET_LOW_CLOCKS, _AFTER_RESET_CLOCKS, _DECODE_CLOCKS = 2**18, 2, 18, 4
+_RESET_LOW_CLOCKS, _AFTER_RESET_CLOCKS, _DECODE_CLOCKS = 2, 18, 4
+# VCAP1 charges through R1 to 1.1 V of the band gap's 1.2, which far outlasts tPOR.
+_POWER_ON_S = 9.8e3 * 100e-6 * math.log(1.2 / (1.2 - 1.1))
 
 
 class Ads1299:
@@ -51,7 +53,7 @@ class Ads1299:
                 self._deselect(now_s)
         elif gpio == pins.ADS_PWDN:
             self.reset(math.inf)
-            self._awake_s = now_s + _POWER_ON_CLOCKS * self._clock_s if level else math.inf
+            self._awake_s = now_s + _POWER_ON_S if level else math.inf
         elif gpio == pins.ADS_START:
             self._convert(bool(level), now_s)
         elif not level:

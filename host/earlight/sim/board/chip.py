@@ -10,8 +10,8 @@ from earlight.sim.board.circuit import Circuit
 from earlight.sim.board.waves import Wave
 
 TICKS_PERIOD = 1 << 30
-# Both ticks_ms and ticks_us wrap three seconds after boot, so that every run crosses the wrap.
-_TICKS_AT_BOOT_US = TICKS_PERIOD * 1000 - 3_000_000
+# Both ticks_ms and ticks_us wrap three seconds into a run, so that every run crosses the wrap.
+_TICKS_AT_BOOT_US = TICKS_PERIOD * 1000 - 5_700_000
 _LATENCY_US = (15, 45)  # from an edge to the first line of a hard interrupt handler
 
 MACHINES = {

@@ -23,7 +23,8 @@ from earlight.sim.board.pio import rp2_module
 from earlight.sim.board.stepped_link import SteppedLink
 from earlight_firmware import pins, settings
 
-_BOOT_S = 0.35
+# Most of a boot is the wait for the ADS1299, which is no part of a run: it comes before time 0.
+_POWER_ON_S, _BOOTED_S = -2.7, 0.35
 _MAX_CATCH_UP_S = 0.25
 
 
@@ -45,6 +46,7 @@ class VirtualBoard:
     ) -> None:
         self.faults = faults or Faults()
         self.circuit = Circuit(seed, self.faults)
+        self.circuit.now_s = _POWER_ON_S
         self.wearer = self.circuit.wearer
         self.speed: float | None = None
         """Simulated seconds a second. None is as fast as it can go."""
@@ -71,7 +73,7 @@ class VirtualBoard:
         self._thread = threading.Thread(target=self._live, name="virtual board", daemon=True)
         self._thread.start()
         try:
-            self.run_for(_BOOT_S)
+            self.run_for(_BOOTED_S - _POWER_ON_S)
         except BaseException:
             self.close()
             raise
