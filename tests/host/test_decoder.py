@@ -168,6 +168,14 @@ def test_a_channel_that_recovers_is_used_again():
     assert decode(eeg).times_s(32)
 
 
+def test_a_channel_that_comes_and_goes_does_not_interrupt_the_others():
+    eeg = gaze(40, 5, channels=3)
+    eeg[0, 15 * RATE_HZ : 17 * RATE_HZ] = np.nan
+    decoded = decode(eeg, window_s=1)
+    assert min(step.scores[1] for step in decoded.evidence if step.time_s > 10) > 3
+    assert np.diff(decoded.times_s()).max() < 2.1
+
+
 def test_flagged_samples_are_not_used():
     eeg = gaze(uv=5)
     flags = np.zeros(eeg.shape, np.uint8)

@@ -75,7 +75,7 @@ class InterferenceWatch:
     def listen(self, spectrum: RecentSpectrum) -> None:
         """Whitening notches out a loud line beside a target, so look for those before it."""
         for line in set(self._fundamental_of_line.tolist()):
-            peak = spectrum.peak_near(self._lines_hz[line], NEAR_TARGET_HZ)
+            peak = spectrum.peak_near(self._lines_hz.item(line), NEAR_TARGET_HZ)
             self._loud_hz[line] = peak.freq_hz if peak and peak.prominence > LOUD else np.inf
 
     def update(

@@ -1,5 +1,7 @@
 """The default detector's evidence, step by step, with all that it learns on the way."""
 
+from collections import deque
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,7 +15,7 @@ from earlight.ssvep.response import ResponseModel, adjoint
 from earlight.ssvep.targets import usable_lines
 from earlight.stream import Floats, Notice
 
-REFIT_S = 2.0
+REFIT_S, RELEARN_FROM_S = 2.0, 8.0
 RESPONDING, MOST_RESPONDING = 3.0, 6  # the log ratio, and count, of lines kept out of the noise
 
 
@@ -42,6 +44,7 @@ class RunningEvidence:
         self._interference = InterferenceWatch(self._lines_hz, self._step_s)
         self._usable = np.ones(self._lines_hz.size, dtype=bool)
         self._now_s = 0.0
+        self._recent: deque[CleanStep] = deque(maxlen=round(RELEARN_FROM_S / self._step_s))
         self._start(np.ones(channels, dtype=bool), rate_hz)
 
     def _start(self, active: NDArray[np.bool_], rate_hz: float) -> None:
@@ -57,20 +60,33 @@ class RunningEvidence:
 
     @property
     def filled(self) -> int:
-        """Steps of evidence since the start, a gap or a change of channels."""
+        """Steps of evidence since the start or a gap."""
         return self._baseband.filled
 
     def clear(self) -> None:
+        self._recent.clear()
         self._baseband.clear()
         self._line_ratios[:] = self._study_ratios[:] = 0
 
     def update(self, step: CleanStep, active: NDArray[np.bool_]) -> list[Notice]:
         if active is not self._active and (active != self._active).any():
             self._start(active, step.rate_hz)
+            for earlier in self._recent:  # so that the good channels carry on without a pause
+                if self._hear(earlier):
+                    self._refit(earlier)
+        self._recent.append(step)
         self._now_s += self._step_s
         if step.spectrum:
             self._interference.listen(step.spectrum)
-        self._baseband.push(step, active)
+        if not self._hear(step):
+            return []
+        notices = self.look_for_interference()
+        self._refit(step)
+        return notices
+
+    def _hear(self, step: CleanStep) -> bool:
+        """Add a step to the evidence, and say whether a refit is due."""
+        self._baseband.push(step, self._active)
         if self._noise is not None:
             steps, weights = self._to_components @ self._baseband.steps, self._baseband.weights
             self._heard = Heard(steps, weights, self._windows.sums(steps, weights))
@@ -78,11 +94,7 @@ class RunningEvidence:
             if self._study:
                 self._study_ratios = self._study.sums(steps, weights).log_ratios(self._expected_snr)
         self._steps_to_refit -= 1
-        if self._steps_to_refit > 0:
-            return []
-        notices = self.look_for_interference()
-        self._refit(step)
-        return notices
+        return self._steps_to_refit <= 0
 
     def log_ratios(self) -> Floats:
         """(targets, lengths), without the lines that are on the mains or are interference."""
