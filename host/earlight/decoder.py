@@ -82,7 +82,7 @@ class _SelfPaced:
         if self._study:
             given = log_ratios if self._evidence.filled else None
             detail = Detail(self._evidence.study_scores(), given)
-        return _Outcome(self._evidence.scores(), progress, target, notices, detail)
+        return _Outcome(self._evidence.scores(log_ratios), progress, target, notices, detail)
 
 
 class _Dwell:

@@ -27,8 +27,9 @@ def follows_the_gaze(decoded, at_least=2):
 
 
 def test_rest_is_silent():
-    decoded = decode(background(120))
-    assert (decoded.commands, decoded.warnings) == ([], "")
+    decoded = decode(background(600))
+    assert len(decoded.commands) <= 2  # the default accepts one in ten minutes, on average
+    assert decoded.warnings == ""
 
 
 def test_a_stronger_response_commands_sooner():

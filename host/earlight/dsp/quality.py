@@ -1,5 +1,6 @@
 """Whether each electrode's signal can be used."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -25,11 +26,11 @@ class Quality:
 
 def unusable(samples: Floats, flags: NDArray[np.uint8] | None = None) -> NDArray[np.bool_]:
     """The channels that are flagged, NaN, flat or clipped, whatever their unit and offset."""
-    highest, lowest = samples.max(axis=1, keepdims=True), samples.min(axis=1, keepdims=True)
-    at_a_limit = np.maximum((samples == highest).sum(axis=1), (samples == lowest).sum(axis=1))
-    count = samples.shape[1]
-    bad = at_a_limit >= min(count, max(RAILED_SAMPLES, RAILED_SHARE * count))
-    bad |= ~(np.isfinite(highest) & np.isfinite(lowest))[:, 0]
+    ordered, count = np.sort(samples), samples.shape[1]  # NaN sorts last, and compares false
+    run = min(count, max(RAILED_SAMPLES, math.ceil(RAILED_SHARE * count)))
+    lowest, highest = ordered[:, 0], ordered[:, -1]
+    varies = (lowest < ordered[:, run - 1]) & (ordered[:, -run] < highest)
+    bad = ~(varies & (lowest > -np.inf) & (highest < np.inf))
     return bad if flags is None else bad | flags.any(axis=1)
 
 

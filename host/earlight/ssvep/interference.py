@@ -19,7 +19,7 @@ WARN_AFTER_S, WARN_AGAIN_S = 4.0, 300.0
 
 # The chance that noise alone passes for a line that is possible, clear or certain.
 POSSIBLE, CLEAR, CERTAIN = 3e-3, 1e-6, 1e-8
-SCAN_ALL_S = 4.0
+SCAN_ALL_S = 6.0
 LOUD = 100.0  # in prominence
 PEAK_FADE_S, BROAD_HZ = 4.0, 0.25
 ON_TARGET_HZ, NEAR_TARGET_HZ = 0.1, 1.1
@@ -28,6 +28,7 @@ ON_TARGET_HZ, NEAR_TARGET_HZ = 0.1, 1.1
 ABSENT_SHARE = 0.25
 # And that energy must be this many times what chance gives: more in the many short windows.
 TELLING_IN_LONGEST, TELLING = 1.2, 6.0
+SHORTEST_LOOK_S = 1.0  # the noise model of the first few steps is too poor to show an absence
 
 
 class Heard(NamedTuple):
@@ -132,6 +133,8 @@ class InterferenceWatch:
         components, energies = sums.coherent.shape[1], sums.energies()
         possible, certain = special.gammainccinv(components, (POSSIBLE, CERTAIN))
         needed = _strength_to_be_absent(energies - components, sums.weight, possible - components)
+        if sums.weight.max() * self._step_s < SHORTEST_LOOK_S:
+            needed[:] = np.inf
         self._looks.append((self._now_s, needed, gains))
         while self._now_s - self._looks[0][0] > LONGEST_GAZE_S:
             self._looks.popleft()
@@ -157,6 +160,12 @@ class InterferenceWatch:
             f"target, and is ignored while it lasts. {gaze}"
             "Keep the leads away from electronics, or choose other --freqs."
         )
+
+
+def common_mode_gains(whitening: Complexes) -> Floats:
+    """Each line's power gain for a source that reaches all channels nearly alike."""
+    alike = (np.abs(whitening.sum(axis=2)) ** 2).sum(axis=1)
+    return alike + 0.02 * (np.abs(whitening) ** 2).sum(axis=(1, 2))
 
 
 @cache

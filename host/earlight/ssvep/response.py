@@ -35,8 +35,7 @@ class ResponseModel:
         self._step_s = step_s
         self._moments = np.zeros((lines_hz.size, channels, channels), dtype=complex)
         self._weights = np.zeros((lines_hz.size, 1, 1))
-        self._first_guess = (IN_COMMON + (1 - IN_COMMON) * np.eye(channels)) / channels
-        self._pattern = self._first_guess.astype(complex)
+        self._pattern = (IN_COMMON + (1 - IN_COMMON) * np.eye(channels, dtype=complex)) / channels
         self._lessons = 1
 
     def components(self, whitening: Complexes, live: Floats) -> tuple[Floats, Complexes]:
@@ -53,10 +52,6 @@ class ResponseModel:
         snr, axes = np.linalg.eigh((worth * prior + learnt) / (worth + self._weights))
         least = LEAST_SNR_PER_S * self._step_s / np.trace(live)
         return np.maximum(snr, least), axes
-
-    def gains(self, whitening: Complexes) -> Floats:
-        """Each line's SNR a step for a typical source of unit power."""
-        return ((whitening @ self._first_guess) * whitening.conj()).real.sum(axis=(1, 2))
 
     def learn(
         self, lines: np.ndarray, sums: Complexes, weight: float, whitening: Complexes

@@ -4,19 +4,20 @@ from collections import deque
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import special
 
 from earlight.dsp.conditioning import CleanStep
 from earlight.dsp.whitening import Complexes
 from earlight.settings import DecoderSettings
 from earlight.ssvep.baseband import Baseband
-from earlight.ssvep.interference import Heard, InterferenceWatch
+from earlight.ssvep.interference import Heard, InterferenceWatch, common_mode_gains
 from earlight.ssvep.likelihood import OFFSETS, Windows, by_target, over_offsets
 from earlight.ssvep.response import ResponseModel, adjoint
 from earlight.ssvep.targets import usable_lines
 from earlight.stream import Floats, Notice
 
 REFIT_S, RELEARN_FROM_S = 2.0, 8.0
-RESPONDING, MOST_RESPONDING = 3.0, 6  # the log ratio, and count, of lines kept out of the noise
+RESPONDING_CHANCE, MOST_RESPONDING = 1e-3, 6
 
 
 class RunningEvidence:
@@ -100,9 +101,11 @@ class RunningEvidence:
         """(targets, lengths), without the lines that are on the mains or are interference."""
         return over_offsets(self._by_target())
 
-    def scores(self) -> Floats:
-        """For the last of `lengths`. Unlike a command, a score trusts a steady line."""
-        return self._scores(self._line_ratios[..., -1:])[:, 0]
+    def scores(self, log_ratios: Floats) -> Floats:
+        """For the last of `lengths`. Unlike `log_ratios`, a score trusts a steady line."""
+        if self._interference.doubted.any():
+            return self._scores(self._line_ratios[..., -1:])[:, 0]
+        return log_ratios[:, -1]
 
     def study_scores(self) -> Floats:
         """(targets, study_lengths)"""
@@ -141,17 +144,21 @@ class RunningEvidence:
 
     def _refit(self, step: CleanStep) -> None:
         self._usable = usable_lines(self._lines_hz, step.rate_hz, step.mains_hz).ravel()
-        if self._noise is None:  # with no evidence yet any line may respond, the lowest most
-            strength = RESPONDING + 1 / self._lines_hz.ravel()
-        else:
-            strength = self._line_ratios[..., :-1].max(axis=(1, 2))
-        strongest = np.argsort(-strength, kind="stable")[:MOST_RESPONDING]
-        responding = strongest[(strength[strongest] > RESPONDING) & self._usable[strongest]]
-        noise = self._baseband.refit(responding, step.rate_hz)
+        noise = self._baseband.refit(self._responding(), step.rate_hz)
         if noise is not None:
             self._noise = evening, whitening, live = noise
             self._expected_snr, axes = self._response.components(whitening, live)
             self._to_components = (adjoint(axes) @ evening).astype(np.complex64)
-            self._gains = self._response.gains(whitening)
+            self._gains = common_mode_gains(whitening)
             # A young model changes quickly; the wait grows with its age.
             self._steps_to_refit = min(self.filled // 8, round(REFIT_S / self._step_s))
+
+    def _responding(self) -> NDArray[np.intp]:
+        """The lines to keep out of the noise model. Before any evidence, the lowest ones."""
+        if self._noise is None:
+            strength, lines = -self._lines_hz.ravel(), np.flatnonzero(self._usable)
+        else:
+            strength = self._heard.sums.energies()[:, :-1].max(axis=1)
+            by_chance = special.gammainccinv(len(self._active), RESPONDING_CHANCE)
+            lines = np.flatnonzero(self._usable & (strength > by_chance))
+        return lines[np.argsort(-strength[lines], kind="stable")[:MOST_RESPONDING]]
