@@ -12,7 +12,7 @@ from earlight.ssvep.response import adjoint
 from earlight.stream import Floats
 
 NOISE_MEMORY_S = 60.0
-TYPICAL_POWER_S = 20.0
+TYPICAL_POWER_S, YOUNG_S = 20.0, 4.0
 MOST_WEIGHT = 3.0  # a dropout must not pass for a very quiet moment
 LEVEL_PRIOR_STEPS, SHAPE_PRIOR_STEPS = 4.0, 20.0
 
@@ -56,7 +56,7 @@ class Baseband:
             residuals, power = whitened
             self.steps[..., 0] = carriers @ residuals.T / residuals.shape[1] ** 0.5
             self._powers.append(power)
-            if len(self._powers) * self._step_s < 4:
+            if len(self._powers) * self._step_s < YOUNG_S:
                 self._typical_power = median(self._powers)
             self.weights[0] = min(self._typical_power / power, MOST_WEIGHT)
             self.filled = max(self.filled, 1)
@@ -77,12 +77,18 @@ class Baseband:
         the matrix that evens out what noise the filter left in `steps`, and the whole way from
         channel amplitudes to unit noise; and the projector on the directions that carry signal.
         """
+        before = self._whitener.filter
         if not self._whitener.refit(responding) or (fitted := self._whitener.filter) is None:
             return None
         self._typical_power = median(self._powers or [1.0])
+        response = fitted.response(self._lines_hz, rate_hz)
+        if before is not None and len(self._powers) * self._step_s < YOUNG_S:
+            # Young filters differ so much that a response would not add up across them.
+            undo = np.linalg.pinv(before.response(self._lines_hz, rate_hz), rtol=1e-9)
+            self.steps[:] = response @ undo @ self.steps
         evening = self._evening(fitted.projector, fitted.rank)
         gain = np.sqrt(self._step_s * rate_hz / self._typical_power)
-        return evening, gain * evening @ fitted.response(self._lines_hz, rate_hz), fitted.projector
+        return evening, gain * evening @ response, fitted.projector
 
     def _evening(self, live: Floats, rank: int) -> Complexes:
         """A short filter leaves errors of 20 % or so in the noise level at a line, and the false
