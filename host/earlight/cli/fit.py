@@ -111,14 +111,27 @@ def _fit_file(
     trial_s: float | None,
 ) -> None:
     from earlight.sources.files import load
+    from earlight.studies.fit.finding import with_found_frequencies
     from earlight.studies.fit.from_file import in_likeliest_order, only_channels
-    from earlight.studies.fit.labels import label_trials
+    from earlight.studies.fit.labels import UnpairedError, label_trials
 
     loaded = load(file, rate_hz)
     for text in loaded.notices:
         options.warn(text)
     recording = only_channels(loaded, result.settings.decoder.channels)
-    guessed = label_trials(recording, file, events, result.freqs_hz, markers, trial_s)
+    try:
+        guessed = label_trials(recording, file, events, result.freqs_hz, markers, trial_s)
+    except UnpairedError as error:
+        if result.freqs_hz or not error.codes:
+            raise
+        stand_ins = range(1, len(error.codes) + 1)
+        coded = label_trials(recording, file, events, stand_ins, error.codes, trial_s)
+        if (guessed := with_found_frequencies(recording, coded)) is None:
+            raise
+        options.warn(
+            "The frequencies were found in the EEG, which flatters the figures a little. "
+            "Give --freqs if you know them."
+        )
     labelling = in_likeliest_order(recording, guessed)
     if labelling is not guessed:
         options.warn("The EEG shows that the markers are in another order than --freqs.")

@@ -30,9 +30,10 @@ def marked(tmp_path, cued):
 
 
 def test_weak_ears_are_told_to_use_the_aux_electrode(earlight, public_data, earlight_home):
-    result = earlight("fit", public_data / "ear-weak" / "weak-at-the-ears.csv", "--freqs", "30,20")
+    result = earlight("fit", public_data / "ear-weak" / "weak-at-the-ears.csv")
     assert result.code == 0
     assert "marker 1 as 30 Hz, marker 2 as 20 Hz" in result.out
+    assert "found in the EEG" in result.err
     assert "Use the Right AUX electrode" in result.out
     assert not (earlight_home / "profile.toml").exists()
     [saved] = (earlight_home / "profiles").iterdir()
@@ -82,7 +83,7 @@ def test_a_real_wearers_profile_is_put_in_use_with_the_brightness_tried(cued, ea
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ([], "--freqs 30,20 --markers 1,2"),
+        (["--channels", "TP9,TP10"], "--freqs 30,20 --markers 1,2"),
         (["--freqs", "31,32,33"], "1 (8 times)"),
         (["--freqs", "31,32", "--markers", "1,7"], "no marker 7"),
         (["--freqs", "31,32", "--markers", "1"], "for each of --freqs"),

@@ -18,6 +18,14 @@ _LOWEST_FREQ_HZ = 5
 _MOST_NAMED = 8
 
 
+class UnpairedError(SettingsError):
+    """The labels are codes, and nothing says which frequency each stands for."""
+
+    def __init__(self, message: str, codes: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.codes = codes
+
+
 @dataclass(frozen=True)
 class Labelling:
     trials: list[Trial]
@@ -93,10 +101,11 @@ def _pair(
     # Labels that are partly frequencies are no codes: a frequency is mistyped.
     if freqs_hz and len(numbers) == len(freqs_hz) and not set(freqs_hz) & set(numbers):
         return dict(zip(numbered, freqs_hz, strict=True))
-    raise SettingsError(
+    raise UnpairedError(
         f"Which frequency is which in {origin}? The labels are: {found or 'only rest'}. "
         "Name the frequencies and their markers in the same order, like --freqs 30,20 "
-        "--markers 1,2."
+        "--markers 1,2.",
+        numbered,
     )
 
 
