@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from earlight.errors import FileError
 from earlight.sources.files.events import read_event_rows
 from earlight.sources.files.names import plain
+from earlight.sources.files.text import may_be_garbled
 
 REST = "rest"
 COLUMNS = ("onset", "duration", "trial_type", "colour", "flicker", "block", "trial")
@@ -55,9 +57,12 @@ def events_beside(recording: Path) -> Path | None:
 def read_labelled(path: Path) -> list[tuple[str, Trial]]:
     """Every row, by onset, with its trial_type as written."""
     labelled = []
-    for span, row in read_event_rows(path):
-        colour = row.get("colour", row.get("color", "")).casefold().replace(_NOT_GIVEN, "")
-        colour = "-".join(plain(colour).split())
+    rows = read_event_rows(path)
+    colours = [row.get("colour", row.get("color", "")) for _, row in rows]
+    if may_be_garbled(path, colours):
+        raise FileError(f"The colours in {path} are in an unknown code page. Save it as UTF-8.")
+    for (span, row), written in zip(rows, colours, strict=True):
+        colour = "-".join(plain(written.casefold().replace(_NOT_GIVEN, "")).split())
         flicker_hz = tuple(filter(None, map(label_number, row.get("flicker", "").split())))
         block, number = (int(label_number(row.get(name, "")) or 0) for name in ("block", "trial"))
         freq_hz = label_number(span.label)

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from earlight.errors import FileError
 from earlight.studies.trials import Trial, events_path, events_text, label_number, read_trials
 
 hertz = st.integers(500, 6500).map(lambda hundredths: hundredths / 100)
@@ -31,6 +32,16 @@ def test_rows_that_are_no_trials_are_left_out(tmp_path):
     path = tmp_path / "a_events.tsv"
     path.write_text("onset;duration;trial_type\n1,5;2;10,71 Hz\n4;0;blink\n6;2;Rest\n")
     assert read_trials(path) == [Trial(1.5, 2, 10.71), Trial(6, 2, None)]
+
+
+def test_a_colour_in_an_unknown_code_page_is_refused_not_garbled(tmp_path):
+    path = tmp_path / "a_events.tsv"
+    text = "onset\tduration\ttrial_type\tcolour\n1\t2\t31\tжёлтый\n"
+    path.write_text(text, encoding="utf-8")
+    assert read_trials(path)[0].colour == "жёлтый"
+    path.write_text(text, encoding="cp1251")
+    with pytest.raises(FileError, match="Save it as UTF-8"):
+        read_trials(path)
 
 
 @given(st.text())
