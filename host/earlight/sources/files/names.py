@@ -27,7 +27,7 @@ _WORDS = {
         r"roll|pitch|yaw|batt\w*|temp|temperature|ppg|pleth|optics|spo|sao|hr|bpm|heart|gsr|eda|"
         r"resp\w*|ecg|ekg|emg|[hv]?eog[lr]?|analog|digital|dc|erg|plet|photic|sync|other|unused|not|reserved|"
         r"impedance|resistance|quality|cq|eq|hsi|head ?band\w*|rssi|valid\w*|interpolated|"
-        r"delta|theta|alpha|beta|gamma|pow|attention|meditation|checksum|crc|"
+        r"delta|theta|alpha|beta|gamma|pow|pm|fe|mc|attention|meditation|checksum|crc|"
         r"[lr]oc|chin|leg|snore|airflow|thorax|abdomen|dt|"
         r"subject|participant|session|trial|epoch|run|flags?|lead ?off|loff"
     ),

@@ -177,16 +177,22 @@ def _is_one_column(lines: list[str]) -> bool:
     )
 
 
+def _names(text: str, separator: str, filled: int) -> list[str]:
+    """A comment may be the header, as NumPy writes it; or a lone "#" may name the first column."""
+    names = split(text, separator[0])
+    names_a_column = names[0] == "#" and (separator != " " or len(names) == filled)
+    if not is_comment(text) or names_a_column:
+        return names
+    names = split(text.lstrip("#%/ "), separator[0])
+    is_remark = "=" in text or ":" in text or (separator == " " and len(names) != filled)
+    return [] if is_remark else names
+
+
 def _header(titles: list[str], separator: str, filled: int) -> tuple[int | None, list[str] | None]:
     """The last line that names every column. A row of units under it joins the names."""
     units: list[str] = []
     for line in reversed(range(len(titles))):
-        text = titles[line]
-        if is_comment(text) and not text.startswith("#" + separator):
-            if "=" in text or ":" in text:
-                continue
-            text = text.lstrip("#%/ ")
-        names = split(text, separator[0])
+        names = _names(titles[line], separator, filled)
         named = sum(map(bool, names))
         if len(names) < filled or 2 * named < filled or not named or _is_data(names):
             continue

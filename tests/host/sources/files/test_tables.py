@@ -64,6 +64,27 @@ def test_a_table_as_people_save_it_reads_like_the_clean_one(tmp_path, spelling, 
     assert_is_clean(write_lines(tmp_path / "eeg.csv", SPELLINGS[spelling]))
 
 
+@pytest.mark.parametrize(
+    ("header", "counted", "channels"),
+    [
+        ("TP9 TP10", False, ("TP9", "TP10")),
+        ("TP9 TP10", True, ("TP9", "TP10")),
+        ("my first try at home", False, ("ch1", "ch2")),
+    ],
+)
+def test_numpys_own_way_to_save_a_table(tmp_path, header, counted, channels):
+    np.savetxt(tmp_path / "a.txt", np.transpose([np.arange(500)] * counted + [*EEG]), header=header)
+    recording = load(tmp_path / "a.txt", 250)
+    assert recording.info.channels == channels
+    np.testing.assert_array_equal(recording.samples_uv, EEG)
+
+
+def test_emotivs_metrics_are_not_eeg(tmp_path):
+    header = "Timestamp,EEG.AF3,PM.Engagement.Scaled,FE.UpperFaceActionPower,MC.ActionPower"
+    path = write_table(tmp_path / "a.csv", [header], [TIMES_S, *noise_uv(4, 500)])
+    assert load(path).info.channels == ("EEG.AF3",)
+
+
 @pytest.mark.parametrize("end", ["\r\n", "\r"])
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
 def test_encodings_and_line_ends(tmp_path, encoding, end):
