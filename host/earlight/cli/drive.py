@@ -77,12 +77,13 @@ def drive(
 
 
 def _profile() -> Path | None:
+    import os
     import sys
 
     from earlight.storage import home
 
     path = home() / "profile.toml"
-    if not path.exists():
+    if not os.path.exists(path):
         return None
     print(f"earlight: using the wearer's profile, {path}", file=sys.stderr)
     return path

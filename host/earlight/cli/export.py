@@ -1,5 +1,6 @@
 """earlight export"""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -40,7 +41,7 @@ def export(
             written = export_bids(source, out or file.parent / "bids", subject, task, mains, bar)
         else:
             written = out or unused_path(file.with_suffix(".csv"))
-            if written.is_dir():
+            if os.path.isdir(written):
                 written = unused_path(written / f"{file.stem}.csv")
             export_csv(source, written, bar)
     print(f"Wrote {written}")
@@ -50,7 +51,7 @@ def _kind(given: str | None, out: Path | None) -> str:
     if given is None:
         if out is None or out.suffix.lower() == ".csv":
             return "csv"
-        if out.is_dir() or not out.suffix:
+        if os.path.isdir(out) or not out.suffix:
             return "bids"
         raise SettingsError(f"Cannot tell the format of {out}. End it in .csv, or give --format.")
     if given.strip().lower() not in ("csv", "bids"):

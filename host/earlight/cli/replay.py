@@ -8,7 +8,7 @@ import typer
 
 from earlight.cli import options
 from earlight.cli.drive_options import Mute, RoomOption
-from earlight.errors import SettingsError
+from earlight.errors import FileError, SettingsError
 
 if TYPE_CHECKING:
     from earlight.settings import Settings
@@ -56,6 +56,8 @@ def replay(
         window_s=window,
     ).model_dump(exclude_unset=True)
     with scan_with_progress(file, rate) as source:
+        if freqs is None:
+            _refuse_talk(file, source)
         recorded = validate(Settings, source.contents.settings or {}, f"The settings in {file}")
         settings = load_settings(flags=overlay(recorded.model_dump(), chosen))
         if as_json:
@@ -65,6 +67,19 @@ def replay(
             show_replay(
                 source, settings, file.name, room=room, speed=speed, headless=headless, mute=mute
             )
+
+
+def _refuse_talk(file: Path, source: "FileSource") -> None:
+    from earlight.erp.markers import preset_named
+    from earlight.stream import Marker
+
+    markers = (Marker(at, label) for at, label, _ in source.contents.annotations)
+    if source.contents.settings and any(map(preset_named, markers)):
+        raise FileError(
+            f"{file} is a run of talk or calibrate, and replay only drives the robot. "
+            "Give it to `earlight report` for its figures, or to `earlight export` for its choices "
+            "and their times. To watch its EEG under the flicker decoder, add --freqs."
+        )
 
 
 def _print_commands(source: "FileSource", settings: "Settings", as_recorded: bool) -> None:

@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from glob import glob
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -41,7 +42,7 @@ def export_bids(
         raise FileError("This file's gaps add up to over a day. Split it, or export it as CSV.")
     folder = root / f"sub-{subject}" / "eeg"
     stems = (f"sub-{subject}_task-{task}_run-{run:02}" for run in count(1))
-    stem = next(stem for stem in stems if not any(folder.glob(f"{stem}_*")))
+    stem = next(stem for stem in stems if not glob(f"{stem}_*", root_dir=folder))
     eeg_path = folder / f"{stem}_eeg.bdf"
     # BDF has 16 plain characters for a name, and the sidecar must match it.
     names = distinct(field(name, 16).decode() for name in contents.channels)

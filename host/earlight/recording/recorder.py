@@ -49,7 +49,7 @@ class Recorder:
         on_notice: Callable[[Notice], None] = _print_notice,
     ) -> None:
         path = Path(path)
-        if path.is_dir():
+        if os.path.isdir(path):  # Path.is_dir raises in a folder that is closed to us
             path /= new_recording_path("recording").name
         if path.suffix.lower() != ".bdf":  # other programs go by the name
             path = path.with_name(f"{path.name}.bdf")

@@ -11,8 +11,12 @@ import numpy as np
 import pytest
 
 from earlight.cli import progress, rig_options
+from earlight.erp.markers import preset_marker
+from earlight.recording import Recorder
 from earlight.recording.commands import recorded_commands
+from earlight.settings import Settings
 from earlight.sources.files import load, open_file
+from earlight.stream import Block, StreamInfo
 from support.eeg_files import muse_lines, noise_uv, write_lines, write_table
 
 
@@ -79,6 +83,34 @@ def test_replay_gives_the_commands_of_a_drive(earlight, unpaced, tmp_path):
     commands, warnings = replayed(earlight, path)
     assert recorded
     assert ([c["target"] for c in commands], warnings) == ([t for _, t in recorded], "")
+
+
+def test_replay_of_talk_says_what_to_use_instead(earlight, tmp_path):
+    path = tmp_path / "talk.bdf"
+    with Recorder(path, StreamInfo(250, ("TP9", "TP10")), Settings()) as recorder:
+        recorder(Block(0, noise_uv(2, 500), 250, markers=(preset_marker(0, "words"),)))
+    refused = earlight("replay", path, "--json")
+    assert refused.code == 1
+    assert "earlight report" in refused.err
+    assert replayed(earlight, path, "--freqs", "31,32")[0] == []
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "export a.csv {}.csv",
+        "export a.csv {}",
+        "record {} --board virtual",
+        "demo --headless --room {}",
+    ],
+)
+def test_a_path_that_cannot_even_be_looked_up(earlight, tmp_path, monkeypatch, command):
+    """Too long a name fails as a folder without permission does, and does so for root too."""
+    monkeypatch.chdir(tmp_path)
+    write_lines(tmp_path / "a.csv", muse_lines())
+    result = earlight(*command.format("x" * 300).split())
+    assert result.code == 1
+    assert "Cannot write" in result.err or "There is no room" in result.err
 
 
 def test_record_with_dark_leds(earlight, unpaced, tmp_path):

@@ -1,5 +1,6 @@
 """A room and the route through it, as a TOML file. docs/driving.md describes the format."""
 
+import os
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
@@ -115,7 +116,7 @@ def load_room(name_or_path: str | None = None) -> Room:
     name, path = given.lower().replace(" ", "-").replace("_", "-"), Path(given)
     if name in built_in_rooms():
         path = BUILT_IN / f"{name}.toml"
-    elif not path.exists():
+    elif not os.path.exists(path):
         raise FileError(
             f"There is no room {given}. "
             f"Give --room a TOML file, or one of: {', '.join(built_in_rooms())}."
