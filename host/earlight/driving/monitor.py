@@ -72,6 +72,7 @@ class Monitor:
                     self.evidence = None
                 case LinkStatus():
                     self.link = event
+                    self.evidence = self.evidence if event.connected else None
                 case Notice():
                     self._notice, self._notice_s = event.text, self.time_s
         if blocks:

@@ -1,6 +1,7 @@
 """Painting that the window's parts share."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
@@ -24,6 +25,13 @@ def painting(surface: QPaintDevice) -> Iterator[QPainter]:
 
 def pen(colour: str | QColor, width: float, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
     return QPen(QColor(colour), width, style, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
+
+
+def short_name(channel: str) -> str:
+    """At most 9 characters, with the end kept: that is where "EXG Channel 3" has its number."""
+    if len(channel) > 9:
+        channel = re.sub(r"(?i)^EEG[ .]| channel|-ref$", "", channel)
+    return channel if len(channel) <= 9 else f"{channel[:4]}…{channel[-4:]}"
 
 
 def eased(shown: float, wanted: float, elapsed_s: float, close_enough: float = 0.002) -> float:

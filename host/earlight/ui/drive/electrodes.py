@@ -11,7 +11,15 @@ from PySide6.QtWidgets import QWidget
 from earlight.driving.wording import electrode_advice
 from earlight.dsp.quality import Quality
 from earlight.ui import theme
-from earlight.ui.drive.drawing import CENTRED, NO_PEN, draw_glyph, painting, pen, strokes
+from earlight.ui.drive.drawing import (
+    CENTRED,
+    NO_PEN,
+    draw_glyph,
+    painting,
+    pen,
+    short_name,
+    strokes,
+)
 
 # Rows of the 10-10 system, in steps from the crown toward the back of the head.
 _ROWS = {"FP": -4, "AF": -3, "F": -2, "FC": -1, "FT": -1, "C": 0, "T": 0}
@@ -19,11 +27,12 @@ _ROWS |= {"CP": 1, "TP": 1, "P": 2, "PO": 3, "O": 4, "I": 5}
 _OTHER_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8", "A1": "T9", "A2": "T10"}
 _OTHER_NAMES |= {"M1": "TP9", "M2": "TP10"}
 _MOST_NAMED = 10
+_MOST_ROWS = 4
 
 
 def scalp_place(name: str) -> tuple[float, float] | None:
     """Right and back from the crown, where the head's radius is 1; None for an unknown name."""
-    plain = name.upper().removeprefix("EEG").strip().split("-")[0]
+    plain = name.upper().removeprefix("EEG").strip(" .").split("-")[0]
     match = re.fullmatch(r"([A-Z]+?)(Z|10|[1-9])", _OTHER_NAMES.get(plain, plain))
     if match is None or match[1] not in _ROWS:
         return None
@@ -77,8 +86,9 @@ class _Head(QWidget):
     def paintEvent(self, _event: QPaintEvent) -> None:  # noqa: N802
         places = {name: scalp_place(name) for name in self.verdicts}
         unplaced = [name for name, place in places.items() if place is None]
-        rows = math.ceil(len(unplaced) / 4) if len(places) <= _MOST_NAMED else 0
-        height = self.height() - 40 * rows
+        columns, row_px = (4, 40) if len(places) <= _MOST_NAMED else (8, 26)
+        rows = min(math.ceil(len(unplaced) / columns), _MOST_ROWS)
+        height = self.height() - row_px * rows
         radius = max(20.0, min(self.width() / 2.6, height / 2.5))
         centre = QPointF(self.width() / 2, height / 2 + 0.02 * radius)
         size = radius * (0.19 if len(places) <= 4 else 0.11 if len(places) <= 20 else 0.07)
@@ -88,9 +98,9 @@ class _Head(QWidget):
                 if place is not None:
                     at = centre + QPointF(*place) * radius
                     self._draw_electrode(painter, name, at, size, _name_side(place))
-            for number, name in enumerate(unplaced[: 4 * rows]):
-                row, column = divmod(number, 4)
-                at = QPointF(self.width() * (column + 0.5) / 4, height + 12 + 40 * row)
+            for number, name in enumerate(unplaced[: columns * rows]):
+                row, column = divmod(number, columns)
+                at = QPointF(self.width() * (column + 0.5) / columns, height + 12 + row_px * row)
                 self._draw_electrode(painter, name, at, 10, 0)
 
     def _draw_head(self, painter: QPainter, centre: QPointF, radius: float) -> None:
@@ -127,6 +137,7 @@ class _Head(QWidget):
         if len(self.verdicts) <= _MOST_NAMED:
             painter.setPen(QColor(theme.TEXT))
             painter.setFont(theme.font(12 if len(self.verdicts) <= 4 else 10, bold=True))
-            reach = size + 3 + painter.fontMetrics().horizontalAdvance(name[:8]) / 2
+            shown = short_name(name)
+            reach = size + 3 + painter.fontMetrics().horizontalAdvance(shown) / 2
             at = at + (QPointF(side * reach, 0) if side else QPointF(0, size + 9))
-            painter.drawText(QRectF(at.x() - 32, at.y() - 8, 64, 16), CENTRED, name[:8])
+            painter.drawText(QRectF(at.x() - 40, at.y() - 8, 80, 16), CENTRED, shown)

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QSizePolicy
 from earlight.driving.monitor import SWEEP_S, Monitor
 from earlight.stream import Floats
 from earlight.ui import theme
+from earlight.ui.drive.drawing import short_name
 
 _TRACE = "#a9c7d9"
 _TALLEST = 0.7  # of the spectrum's height; the targets' names stand above
@@ -76,7 +77,7 @@ class EegCard(theme.Card):
         ]
         for curve in self.curves:
             self._plot.addItem(curve)
-        names = [(-row, name[:8]) for row, name in enumerate(monitor.channels[:traces])]
+        names = [(-row, short_name(name)) for row, name in enumerate(monitor.channels[:traces])]
         self._plot.getAxis("left").setTicks([names])
         lanes = (1 - traces - _LANE_REACH, _LANE_REACH)
         self._plot.setRange(xRange=(0, points), yRange=lanes, padding=0)

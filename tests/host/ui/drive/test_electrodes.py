@@ -13,6 +13,7 @@ from PySide6.QtGui import QImage
 
 from earlight.dsp.quality import Quality
 from earlight.ui import theme
+from earlight.ui.drive.drawing import short_name
 from earlight.ui.drive.electrodes import ElectrodesCard, scalp_place
 
 
@@ -27,19 +28,33 @@ def test_electrodes_are_where_the_10_10_system_puts_them():
     assert scalp_place("Right AUX") is scalp_place("EXG 1") is None
 
 
+def test_long_names_stay_distinct():
+    names = [
+        "TP9",
+        "Right AUX",
+        "EXG Channel 0",
+        "EXG Channel 15",
+        "EEG Fp1-REF",
+        "Amplifier 2 in 7",
+    ]
+    assert [short_name(name) for name in names] == [
+        *("TP9", "Right AUX", "EXG 0", "EXG 15", "Fp1", "Ampl…in 7")
+    ]
+
+
 def test_no_two_electrodes_of_a_full_cap_coincide():
     names = [row + end for row in ("AF", "F", "FC", "C", "CP", "P", "PO") for end in "z12345678"]
     places = [scalp_place(name) for name in [*names, "Fp1", "Fpz", "Fp2", "O1", "Oz", "O2"]]
     assert min(math.dist(*pair) for pair in combinations(places, 2)) > 0.1
 
 
-@pytest.mark.parametrize("name", ["TP9", "EXG 1"])
-def test_verdicts_differ_with_no_colour_at_all(monkeypatch, name):
+@pytest.mark.parametrize("names", [["TP9"], ["EXG 1"], [f"ch{n}" for n in range(1, 17)]])
+def test_verdicts_differ_with_no_colour_at_all(monkeypatch, names):
     monkeypatch.setattr(theme, "VERDICTS", dict.fromkeys(theme.VERDICTS, "white"))
     card, pictures = ElectrodesCard(), []
     card.head.resize(240, 240)
     for verdict in theme.VERDICTS:
-        card.show_quality({name: Quality(verdict, "")})
+        card.show_quality(dict.fromkeys(names, Quality(verdict, "")))
         image = card.head.grab().toImage().convertToFormat(QImage.Format.Format_Grayscale8)
         pictures.append(np.array(image.constBits()) > 128)
     assert all((first != second).sum() > 50 for first, second in combinations(pictures, 2))

@@ -187,6 +187,7 @@ def test_a_lost_link_shows_and_driving_carries_on_after_it(carer):
     carer.stepper.rig.virtual.unplug()
     carer.wait(2)
     assert (carer.headline, carer.window.electrodes.head.verdicts) == ("Link lost", {})
+    assert carer.window.monitor.evidence is None
     carer.stepper.rig.virtual.plug()
     carer.wait(3)
     assert (carer.headline, carer.lit()) == ("Driving", True)
