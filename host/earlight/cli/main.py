@@ -3,6 +3,7 @@
 import importlib
 import io
 import os
+import re
 import sys
 from typing import Annotated
 
@@ -51,8 +52,15 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     return app
 
 
+def _with_home(word: str) -> str:
+    """Shells leave ~ alone in --option=~/path, and on Windows everywhere."""
+    return re.sub(
+        r"^(--[\w-]+=)?~(?=[/\\])", lambda m: (m[1] or "") + os.path.expanduser("~"), word
+    )
+
+
 def main(argv: list[str] | None = None) -> None:
-    argv = sys.argv[1:] if argv is None else argv
+    argv = [_with_home(word) for word in (sys.argv[1:] if argv is None else argv)]
     # Our matrices are tiny: a pool of BLAS threads only spins and takes cores from the window.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
@@ -63,4 +71,10 @@ def main(argv: list[str] | None = None) -> None:
         build_app(names)(argv, prog_name="earlight")
     except EarlightError as error:
         print(f"earlight: {error}", file=sys.stderr)
+        sys.exit(1)
+    except OSError as error:
+        what, why = error.filename or "Input or output failed", error.strerror or error
+        print(
+            f"earlight: {what}: {why}. Check the permissions and the free space.", file=sys.stderr
+        )
         sys.exit(1)

@@ -1,4 +1,5 @@
 import json
+import sys
 
 import numpy as np
 import pytest
@@ -61,6 +62,23 @@ def test_bad_options_give_one_message(earlight, gaze, argv, message):
     code, out, err = earlight("decode", gaze, "--json", *argv)
     assert (code, out, err.count("\n")) == (1, "", 1)
     assert message in err
+
+
+def test_a_tilde_is_the_home_folder(earlight, gaze, monkeypatch):
+    monkeypatch.setenv("HOME", str(gaze.parent))
+    monkeypatch.setenv("USERPROFILE", str(gaze.parent))
+    (gaze.parent / "mine.toml").write_text("[decoder]\nfreqs_hz = [32, 35]")
+    commands = objects(earlight("decode", "~/gaze.csv", "--settings=~/mine.toml", "--json"))
+    assert {command["freq"] for command in commands} == {32}
+
+
+def test_a_full_disk_under_the_output_gives_no_traceback(earlight, gaze, monkeypatch):
+    def disk_full(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(sys.stdout, "write", disk_full)
+    code, _, err = earlight("decode", gaze)
+    assert (code, "No space left" in err) == (1, True)
 
 
 def test_real_interference_gives_a_warning_not_commands(earlight, public_data):
