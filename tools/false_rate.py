@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from public_eeg import EARS, Case, read_cases
 
-ASKED = (0.1, 0.3, 1.0, 3.0)
+ASKED = (0.05, 0.2, 1.0, 3.0)
 TWO, FOUR = (31, 32), (13, 17, 23, 29)
 NOISE_MINUTES = 60
 

@@ -39,7 +39,7 @@ class DecoderSettings(Table):
     window_s: float = Field(default=4.0, ge=0.25, le=60)
     step_s: float = Field(default=0.25, ge=0.1, le=2)
     harmonics: int = Field(default=3, ge=1, le=8)
-    false_per_min: float = Field(default=0.1, ge=0.0001, le=5)
+    false_per_min: float = Field(default=0.2, ge=0.0001, le=5)
     """The false commands a minute that the user accepts at rest; `coherent` only."""
     agree_steps: int | None = Field(default=None, ge=1, le=100)
     """Steps in a row that must agree. None is 1 for `coherent` and 4 for the dwell rule."""

@@ -12,8 +12,8 @@ from earlight.stream import Block, Flag
 from support.eeg import RATE_HZ, add_line, background, decode, decode_blocks
 
 METHODS = ["coherent", "tmsi"]
-# At the default rate, chance alone gives a command in one test of five that lasts two minutes.
-RARELY = {"false_per_min": 0.005}
+# At the default rate, chance alone gives a command in one test of three that lasts two minutes.
+RARELY = {"false_per_min": 0.01}
 
 
 def gaze(seconds=20, uv=2.0, channels=2, rate_hz=RATE_HZ, seed=0):
@@ -28,7 +28,7 @@ def follows_the_gaze(decoded, at_least=2):
 
 def test_rest_is_silent():
     decoded = decode(background(600))
-    assert len(decoded.commands) <= 2  # the default accepts one in ten minutes, on average
+    assert len(decoded.commands) <= 2  # the default accepts two in ten minutes
     assert decoded.warnings == ""
 
 
@@ -125,14 +125,14 @@ def test_agreeing_steps_delay_a_command():
 
 
 @pytest.mark.parametrize(("channels", "targets", "harmonics"), [(1, 2, 1), (6, 4, 3)])
-def test_false_commands_come_as_often_as_asked(channels, targets, harmonics):
+def test_false_commands_stay_within_what_is_accepted(channels, targets, harmonics):
     decoded = decode(
         background(600, channels),
         freqs_hz=(29, 31, 34, 37)[:targets],
         harmonics=harmonics,
         false_per_min=2,
     )
-    assert 5 <= len(decoded.commands) <= 30  # 20 were asked for, at most
+    assert 4 <= len(decoded.commands) <= 20  # 20 are accepted
 
 
 SPOILERS = {

@@ -73,7 +73,9 @@ Window = Annotated[
 ]
 FalsePerMin = Annotated[
     float | None,
-    number_option("--false-per-min", "RATE", "False commands a minute to accept at rest."),
+    number_option(
+        "--false-per-min", "RATE", "False commands a minute to accept at rest.  [default: 0.2]"
+    ),
 ]
 Agree = Annotated[
     int | None,

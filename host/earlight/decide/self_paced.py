@@ -11,9 +11,6 @@ WINDOWS_S = (1.0, 1.5, 2.0, 2.75, 4.0, 5.5, 7.5, 10.5, 14.0)
 LOOK_AWAY_S = 0.5  # after a command the wearer needs this long to stop, so it is no evidence
 LEAD = 3.0  # over the runner-up, in log likelihood ratio
 LATEST_SLACK = 2.0
-# The rule's theory bounds the false rate by steps / threshold. Overshoot and the further
-# conditions leave this share of the bound; measured on Gaussian noise by tools/false_rate.py.
-SHARE_OF_BOUND = 0.5
 
 
 def window_steps(step_s: float) -> list[int]:
@@ -21,8 +18,11 @@ def window_steps(step_s: float) -> list[int]:
 
 
 def threshold(false_per_min: float, targets: int, step_s: float) -> float:
-    """Channels, harmonics and sample rate do not enter: the ratios average 1 at rest for any."""
-    return math.log(SHARE_OF_BOUND * targets * (60 / step_s) / false_per_min)
+    """At rest each target's sum grows by 1 a step on average, which bounds the false rate.
+
+    Channels, harmonics and sample rate do not enter: the ratios average 1 for any of them.
+    """
+    return math.log(targets * (60 / step_s) / false_per_min)
 
 
 class SelfPacedRule:

@@ -14,7 +14,7 @@ from earlight.stream import Floats
 NOISE_MEMORY_S = 60.0
 TYPICAL_POWER_S, YOUNG_S = 20.0, 4.0
 MOST_WEIGHT = 3.0  # a dropout must not pass for a very quiet moment
-LEVEL_PRIOR_STEPS, SHAPE_PRIOR_STEPS = 4.0, 20.0
+LEVEL_PRIOR_STEPS, SHAPE_PRIOR_STEPS = 4.0, 80.0
 
 
 class Baseband:
