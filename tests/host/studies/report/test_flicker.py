@@ -67,6 +67,11 @@ def test_commands_are_those_of_decode(earlight, faint):
         assert [(round(time_s, 6), (20, 27)[target]) for time_s, target in commands] == expected
 
 
+def test_evidence_is_replayed_only_under_laxer_thresholds(faint):
+    rows = faint[1]["commands"].where(rule="replayed")
+    assert min(rows.column("accepted_per_min")) > SETTINGS.false_per_min
+
+
 def test_itr_counts_the_pause_between_trials(faint):
     (row,) = faint[1]["accuracy"].where(detector="cca", window_s=4)
     assert row["accuracy_percent"] > 50

@@ -33,9 +33,11 @@ def commands(tables: Mapping[str, Rows], freqs: Sequence[str]) -> Section:
             drawn.legend()
         caption = (
             "Up and left is better. The ends are labelled with their --false-per-min. The default "
-            "is the decoder's own run; the others put its evidence under another threshold."
+            "is the decoder's own run; the others put its evidence under a laxer threshold."
         )
-        parts.append(Chart("From a strict threshold to a lax one", drawn.svg, caption, "commands"))
+        parts.append(
+            Chart("From the default threshold to a lax one", drawn.svg, caption, "commands")
+        )
     elif not rows[0]["rest_s"]:
         lead += " These recordings mark no rest, so false commands cannot be counted."
     caption = (

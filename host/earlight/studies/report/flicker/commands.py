@@ -13,7 +13,10 @@ from earlight.studies.report.flicker.tasks import Task
 from earlight.studies.report.rows import Rows
 
 DEFAULT_RULE, REPLAYED, THESIS = "default", "replayed", "thesis"
-ACCEPTED_PER_MIN = (0.001, 0.01, 0.5, 2.0, 5.0)
+ACCEPTED_PER_MIN = (0.5, 2.0, 5.0)
+"""All laxer than the default. A stricter rule would go on weighing EEG that the decoder had
+already learnt from, and so give false commands that a real run does not.
+"""
 
 Commands = list[tuple[float, int]]
 """The time and target of each."""
