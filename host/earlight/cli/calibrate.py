@@ -123,13 +123,18 @@ def calibrate(
         run_session(session)
         runs, fields = [session.run()], session_fields(session)
 
-    calibration = train(runs, method)
-    model = calibration.model.model_copy(update={"preset": calibration.model.preset or name})
-    # A simulated wearer's model must never be what a real one's talk picks up.
     simulated = any(run.simulated for run in runs)
-    out = out or usual_model_path(("simulated-" if simulated else "") + (model.preset or "oddball"))
-    if earlier := save_model(model, out):
-        options.warn(f"The model that was there is now {earlier}.")
+    try:
+        calibration = train(runs, method)
+        model = calibration.model.model_copy(update={"preset": calibration.model.preset or name})
+        # A simulated wearer's model must never be what a real one's talk picks up.
+        out = out or usual_model_path("simulated-" * simulated + (model.preset or "oddball"))
+        if earlier := save_model(model, out):
+            options.warn(f"The model that was there is now {earlier}.")
+    except BaseException:
+        if kept := fields.get("recording"):
+            options.warn(f'The EEG is kept. To train on it again: earlight calibrate "{kept}"')
+        raise
     fields = calibration_fields(calibration, runs) | fields
     fields |= {"preset": model.preset, "simulated": simulated, "model": str(out)}
     print(json.dumps(fields) if as_json else calibration_text(fields))

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from earlight.errors import FileError
 
+PHOTO_SUFFIXES = (".jpg", ".jpeg", ".png", ".bmp", ".webp", ".gif")
+
 
 def files_in(folder: Path, suffixes: Sequence[str]) -> list[Path]:
     """In the order of their names, with 2 before 10."""

@@ -4,6 +4,7 @@ import threading
 
 from earlight.device.light_rules import check_flicker
 from earlight.errors import SettingsError
+from earlight.talk.own_files import PHOTO_SUFFIXES, files_in
 from earlight.talk.presets import Medium
 from earlight.talk.session import Session, Setup
 from earlight.ui.qt import on_interrupt
@@ -34,6 +35,8 @@ def check_setup(setup: Setup) -> None:
         raise SettingsError(
             f"{preset.name} shows no faces. Use words-faces, or leave out --photos."
         )
+    if setup.photos:
+        files_in(setup.photos, PHOTO_SUFFIXES)
     if setup.sounds and Medium.SOUND not in preset.media:
         raise SettingsError(
             f"{preset.name} plays no sounds. Use words-spoken or speller, or leave out --sounds."

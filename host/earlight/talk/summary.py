@@ -105,9 +105,10 @@ def conversation_fields(conversation: Conversation) -> Fields:
 
 def conversation_text(fields: Fields) -> str:
     said = " ".join([*fields["words"], fields["draft"]]).strip()
+    trials = fields["trials"]
     lines = [
         f"Said: {said}" if said else "Nothing was chosen.",
-        f"{fields['trials']} trials, {fields['abstentions']} with no choice, in "
+        f"{trials} trial{'s' * (trials != 1)}, {fields['abstentions']} with no choice, in "
         f"{fields['seconds']:.0f} s: {fields['symbols_per_min']:g} symbols a minute.",
         *_session_lines(fields),
         f"Transcript: {fields['transcript']}",

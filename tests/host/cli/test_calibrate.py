@@ -54,3 +54,13 @@ def test_the_public_oddball_runs(earlight, public_data, kind, least):
     files = sorted(public_data.glob(f"oddball/{kind}-subject1-day1/*.csv"))
     options = ("--target-marker", 2, "--channels", "TP9,AF7,AF8,TP10", "--json")
     assert json.loads(earlight("calibrate", *files, *options).out)["auc"] >= least
+
+
+def test_a_live_run_whose_model_cannot_be_saved_says_where_its_eeg_is(earlight, tmp_path):
+    (tmp_path / "file").touch()
+    live = ("--preset", "squares-ssvep", "--trials", 6, "--pause", 1, "--channels", "Oz")
+    paths = ("--record", tmp_path / "run.bdf", "--out", tmp_path / "file" / "model.json")
+    result = earlight("calibrate", *live, *paths, "--simulate", "--headless")
+    assert result.code == 1
+    assert f'earlight calibrate "{tmp_path / "run.bdf"}"' in result.err
+    assert (tmp_path / "run.bdf").exists()

@@ -62,6 +62,7 @@ def test_the_help_names_every_preset():
         ("--simulate --say coffee", "no “coffee”"),
         ("--simulate --source lsl", "its own board"),
         ("--simulate --photos .", "shows no faces"),
+        ("--simulate --preset words-faces --photos absent", "Cannot read absent"),
     ],
 )
 def test_bad_requests_name_their_mend(earlight, arguments, message):

@@ -7,9 +7,8 @@ from PySide6.QtGui import QColor, QImage, QImageReader, QPainter, QPen
 
 from earlight.errors import FileError
 from earlight.outputs.word_board import MAX_WORDS
-from earlight.talk.own_files import files_in
+from earlight.talk.own_files import PHOTO_SUFFIXES, files_in
 
-PHOTO_SUFFIXES = (".jpg", ".jpeg", ".png", ".bmp", ".webp", ".gif")
 _SIDE = 512
 
 
