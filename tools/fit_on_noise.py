@@ -1,6 +1,8 @@
 """How often `earlight fit` calls EEG with no response usable.
 
-python tools/fit_on_noise.py FOLDER_OF_IDLE_RECORDINGS [FITS]
+python tools/fit_on_noise.py FOLDER [FITS]
+
+FOLDER holds oddball/, whose runs have no flicker.
 """
 
 import sys
@@ -60,7 +62,9 @@ def count(name: str, make: Callable[[int], Recording], fits: int) -> None:
 
 
 def main(folder: Path, fits: int) -> None:
-    idle = [load(path) for path in sorted(folder.rglob("*.csv"))]
+    idle = [load(path) for path in sorted(folder.glob("oddball/*/*.csv"))]
+    if not idle:
+        sys.exit(f"{folder} has no oddball/ recordings.")
     print(f"{'':<36}{'fits':>6}{'p <= 0.05':>12}{'p <= 0.001':>12}{'usable':>8}")
     count(f"{len(idle)} real idle recordings", lambda seed: idle[seed % len(idle)], fits)
     count("Simulated wearer, 8 channels", unresponsive, fits // 4)

@@ -1,7 +1,9 @@
 """The frequency behind each marker, for a recording that does not say."""
 
 import numpy as np
-from scipy import signal, stats
+from scipy import stats
+from scipy.signal import ZoomFFT
+from scipy.signal.windows import tukey
 
 from earlight.dsp.filters import HIGHEST_EDGE
 from earlight.sources.files import Recording
@@ -31,8 +33,8 @@ def with_found_frequencies(recording: Recording, labelling: Labelling) -> Labell
     if not epochs.channels or len(searched_hz) < 2:
         return None
     steps = np.diff(epochs.samples_uv).swapaxes(0, 1)
-    band_hz, taper = searched_hz[[0, -1]], signal.windows.tukey(steps.shape[-1], 0.2)
-    zoom = signal.ZoomFFT(len(taper), band_hz, len(searched_hz), fs=epochs.rate_hz, endpoint=True)
+    band, taper = searched_hz[[0, -1]] / epochs.rate_hz, tukey(steps.shape[-1], 0.2)
+    zoom = ZoomFFT(len(taper), band, len(searched_hz), fs=1, endpoint=True)
     amplitudes = np.stack([abs(zoom(channel * taper)) for channel in steps], axis=1)
     found_hz = [
         _own_line(searched_hz, amplitudes[epochs.labels == n], amplitudes[epochs.labels != n])
@@ -44,7 +46,7 @@ def with_found_frequencies(recording: Recording, labelling: Labelling) -> Labell
 
 def _own_line(freqs_hz: Floats, own: Floats, others: Floats) -> float | None:
     """From amplitudes of shape (trials, channels, frequencies)."""
-    _, chances = np.nan_to_num(stats.ttest_ind(own, others, alternative="greater"), nan=1)
+    _, chances = np.nan_to_num(np.array(stats.ttest_ind(own, others, alternative="greater")), nan=1)
     channel, best = np.unravel_index(chances.argmin(), chances.shape)
     if chances[channel, best] > SIGNIFICANT / chances.size:
         return None
