@@ -36,7 +36,7 @@ Pause = Annotated[
     options.number_option("--pause", "SECONDS", "Rest between trials.  [default: the preset's]"),
 ]
 
-FALSE_PER_MIN = 0.02
+FALSE_PER_MIN = 0.04
 """A false word misleads a carer for longer than a false step of the robot does."""
 _LONGEST_PAUSE_S = 120
 
