@@ -91,7 +91,10 @@ class MatchedFilter(Classifier):
         baseline = np.average(epochs, 0, weights) - is_target.mean() * response
         precision = linalg.inv(covariance)
         powers = _log_powers(epochs - baseline)
-        regression = LogisticRegression(C=_POWER_PRIOR).fit(powers - powers.mean(axis=0), is_target)
+        # The weights act as C does, which scikit-learn 1.10 renames.
+        regression = LogisticRegression().fit(
+            powers - powers.mean(axis=0), is_target, np.full(len(powers), _POWER_PRIOR)
+        )
         return cls(
             sources,
             baseline,
