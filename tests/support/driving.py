@@ -26,6 +26,7 @@ class Stepper:
     def __init__(self, session, monkeypatch):
         self.session, self.events, self.rig = session, [], None
         self._until, self._held, self._free = None, False, False
+        self.on_event = lambda event: None
         self._changed = threading.Condition()
         session.listeners.append(self)
 
@@ -43,6 +44,7 @@ class Stepper:
 
     def __call__(self, event):
         self.events.append(event)
+        self.on_event(event)
         with self._changed:
             if isinstance(event, Block | LinkStatus) and (self._until is None or self._until()):
                 self._held = True

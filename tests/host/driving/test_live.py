@@ -1,6 +1,7 @@
 import json
 import socket
 from contextlib import ExitStack
+from itertools import islice
 
 import pytest
 
@@ -9,6 +10,7 @@ from earlight.driving.replay import ReplaySession, replay_decoder
 from earlight.events import Command, Mode
 from earlight.sim.pilot import LOOK_AWAY
 from earlight.sources.files import open_file
+from earlight.stream import Block
 from earlight.ui.loop_thread import LoopThread
 from support.driving import Stepper, virtual_session
 
@@ -104,6 +106,15 @@ def test_a_pause_by_eeg_silences_the_outputs_and_the_recording_replays_the_same(
         robot.makefile() as lines,
     ):
         assert lines.readline()
+        heard = []
+        commands_sent = (line for line in map(json.loads, lines) if line["type"] == "command")
+
+        def let_the_robot_catch_up(event):
+            # Simulated time outruns the socket, and a stop rightly drops what is still queued.
+            if isinstance(event, Block):
+                heard.extend(islice(commands_sent, len(stepper.actions) - len(heard)))
+
+        stepper.on_event = let_the_robot_catch_up
         stepper.run_for(2)
         session.request(Mode.DRIVING)
         assert stepper.until(lambda: stepper.actions)
@@ -125,7 +136,7 @@ def test_a_pause_by_eeg_silences_the_outputs_and_the_recording_replays_the_same(
         session.request(Mode.STOPPED)
         stepper.run_for(1)
         stepper.end()
-        heard = [message for message in map(json.loads, lines) if message["type"] == "command"]
+        heard.extend(commands_sent)
     assert [message["action"] for message in heard] == stepper.actions
 
     def commands(events):
