@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import signal
 
+from earlight.dsp.filters import band_sections
 from earlight.stream import Floats
 
 CHANNELS = ("TP9", "TP10", "Oz", "O1", "O2", "Pz", "Cz", "Fz")
@@ -49,10 +50,6 @@ def _shaper(sections: Floats, rows: int, at_hz: float, gain: float, rate_hz: flo
     """`sections`, scaled to have `gain` at `at_hz`."""
     sections[0, :3] *= gain / np.abs(signal.sosfreqz(sections, [at_hz], fs=rate_hz)[1]).item()
     return _Shaper(sections, rows)
-
-
-def _band(low_hz: float, high_hz: float, order: int, rate_hz: float) -> Floats:
-    return np.asarray(signal.butter(order, (low_hz, high_hz), "bandpass", fs=rate_hz, output="sos"))
 
 
 def _pink(rate_hz: float) -> Floats:
@@ -131,13 +128,13 @@ class Wearer:
     def _tune(self, rate_hz: float) -> None:
         self._rate_hz = rate_hz
         fundamental = 2 / np.pi  # of a square wave that swings by 1
-        band = _band(*VISUAL_BAND_HZ, 1, rate_hz)
+        band = band_sections(*VISUAL_BAND_HZ, rate_hz, order=1)
         self._pathway = _shaper(np.vstack([band, band]), 1, AT_HZ, 1 / fundamental, rate_hz)
         white_uv2_per_hz = 2 / rate_hz
         noise_gain = np.sqrt(NOISE_UV2_PER_HZ / white_uv2_per_hz)
         self._pink = _shaper(_pink(rate_hz), len(CHANNELS), AT_HZ, noise_gain, rate_hz)
         alpha_gain = ALPHA_UV / np.sqrt(2 * white_uv2_per_hz)
-        self._alpha = _shaper(_band(9, 11, 2, rate_hz), 1, 10, alpha_gain, rate_hz)
+        self._alpha = _shaper(band_sections(9, 11, rate_hz, order=2), 1, 10, alpha_gain, rate_hz)
 
     def _focus(self, times_s: Floats, targets: int) -> Floats:
         """How sharply each target is seen: (targets, n). Each shift moves focus across."""
