@@ -22,8 +22,8 @@ NOTCH_WIDTH_HZ = 1.0
 class CleanStep:
     samples: Floats
     usable: NDArray[np.bool_]
-    times_s: Floats
-    """Of each sample, on a clock that does not jump when the measured rate is revised."""
+    start_s: float
+    """Of the first sample, on a clock that does not jump when the measured rate is revised."""
     rate_hz: float
     mains_hz: float | None
     spectrum: RecentSpectrum | None
@@ -62,8 +62,8 @@ class Conditioner:
         count, every = step.samples.shape[1], self._keep_every
         first = (count - step.end_index) % every
         samples = self._filter(step.samples)[:, first::every]
-        times_s = self._clock_s + np.arange(first, count, every) / step.rate_hz
+        start_s = self._clock_s + first / step.rate_hz
         self._clock_s += count / step.rate_hz
         spectrum = self._spectrum if is_new and self._spectrum.is_full else None
-        clean = CleanStep(samples, step.usable, times_s, step.rate_hz / every, line_hz, spectrum)
+        clean = CleanStep(samples, step.usable, start_s, step.rate_hz / every, line_hz, spectrum)
         return clean, notices

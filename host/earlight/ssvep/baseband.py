@@ -63,11 +63,11 @@ class Baseband:
 
     def _carriers(self, step: CleanStep) -> Complexes:
         """exp(-2 pi i f t) for each line and sample. Only its starting phase is new each step."""
-        count = len(step.times_s)
+        count = step.samples.shape[1]
         if self._waves_rate_hz != step.rate_hz or self._waves.shape[1] < count:
             self._waves = np.exp(np.outer(self._turn_per_s, np.arange(count) / step.rate_hz))
             self._waves_rate_hz = step.rate_hz
-        return self._waves[:, :count] * np.exp(self._turn_per_s * step.times_s[0])[:, None]
+        return self._waves[:, :count] * np.exp(self._turn_per_s * step.start_s)[:, None]
 
     def refit(
         self, responding: NDArray[np.intp], rate_hz: float
